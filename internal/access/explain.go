@@ -1,0 +1,134 @@
+package access
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"lakegate/workspace"
+)
+
+// A Step is one line of an explanation. It may name what is hidden from the
+// caller, so it is for admins only.
+type Step struct {
+	Subject string `json:"subject"`
+	Detail  string `json:"detail"`
+}
+
+// Explain tells how the decision came about, in the order of the rules.
+func (d *Decision) Explain() []Step {
+	if d.space == nil {
+		name, _ := d.Path.Cut()
+		return []Step{{"workspace " + name, "does not exist"}}
+	}
+	steps := []Step{d.workspaceStep(d.space.Workspace)}
+	for _, shortcut := range d.Followed() {
+		_, name := shortcut.Path.Split()
+		steps = append(steps, Step{"shortcut " + name, "leads to " + shortcut.Target})
+	}
+	if item := d.at.item; item != nil && d.Rule != TargetGone {
+		role, _ := item.Workspace.RoleOf(d.Caller)
+		if item.Workspace != d.space.Workspace && role != workspace.NoRole {
+			steps = append(steps, d.workspaceStep(item.Workspace))
+		}
+		if granted := d.grantedOnItem(); granted != "" {
+			steps = append(steps, Step{"item " + item.Name, granted})
+		}
+	}
+	if step, ok := d.ruleStep(); ok {
+		steps = append(steps, step)
+	}
+	return steps
+}
+
+func (d *Decision) workspaceStep(w *workspace.Workspace) Step {
+	role, holder := w.RoleOf(d.Caller)
+	return Step{"workspace " + w.Name, role.String() + d.through(holder)}
+}
+
+func (d *Decision) grantedOnItem() string {
+	var grants []string
+	for _, identity := range d.Caller.Identities {
+		if granted := d.at.item.Permissions[identity]; granted != 0 {
+			grants = append(grants, granted.String()+d.through(identity))
+		}
+	}
+	return strings.Join(grants, "; ")
+}
+
+func (d *Decision) through(holder *workspace.Principal) string {
+	if holder == nil || holder == d.Caller {
+		return ""
+	}
+	return ", through group " + holder.Name
+}
+
+var reasons = map[Rule]string{
+	Reached:             "whoever reaches a workspace or an item may list its top",
+	ParentOfShortcut:    "the folder is on the way to an internal shortcut, and shows only that way",
+	ShownShortcut:       "the shortcut shows in its folder, and is empty without access to its target",
+	WorkspaceNotReached: "no role in the workspace and no permission on any of its items",
+	OutsideItems:        "the path is in no item",
+	ItemNotReached:      "no workspace role and no permission on the item, so folder roles do not count",
+	ManagedFolder:       "workspaces, items, Files, Tables and shortcuts are made by the policy, and data goes beneath them",
+	ReadOnlyShortcut:    `the shortcut is read-only; "writable": true allows writes`,
+	TargetGone:          "the shortcut's target is gone",
+	ChainTooLong:        "the path leads through too many shortcuts",
+}
+
+func (d *Decision) ruleStep() (Step, bool) {
+	if d.Role != nil {
+		return Step{"role " + d.Role.Name, fmt.Sprintf("%s (%s)", d.roleDetail(), d.Role.Source)}, true
+	}
+	reason := reasons[d.Rule]
+	if d.Rule == NoGrant {
+		reason = d.missingGrant()
+	}
+	return Step{"rule " + string(d.Rule), reason}, reason != ""
+}
+
+func (d *Decision) missingGrant() string {
+	switch {
+	case !d.at.holdsData():
+		return "data lies only in Files and Tables"
+	case d.at.item.Type == workspace.Lakehouse && d.Action.changes():
+		return "no Write permission, and no ReadWrite role covers " + d.pathInItem().String()
+	case d.at.item.Type == workspace.Lakehouse:
+		return "no folder role of theirs covers " + d.pathInItem().String()
+	case d.Action.changes():
+		return fmt.Sprintf("writing in a %s takes Write", d.at.item.Type)
+	}
+	return fmt.Sprintf("reading a %s takes ReadAll", d.at.item.Type)
+}
+
+func (d *Decision) roleDetail() string {
+	path := d.pathInItem()
+	covers := func(grant workspace.Path) bool { _, ok := path.Within(grant); return ok }
+	relevant, prefix := covers, ""
+	switch d.Rule {
+	case ConstrainedTable:
+		table := d.Role.Constrained[slices.IndexFunc(d.Role.Constrained, covers)]
+		return fmt.Sprintf("constrains rows or columns of %s, which closes its files", table)
+	case ParentOfGrant:
+		relevant = func(grant workspace.Path) bool { _, ok := grant.Within(path); return ok }
+		prefix = "the way to "
+	}
+	action, grants := "ReadWrite", d.Role.ReadWrite
+	if !slices.ContainsFunc(grants, relevant) {
+		action, grants = "Read", d.Role.Read
+	}
+	grant := "*"
+	if i := slices.IndexFunc(grants, relevant); i >= 0 && !grants[i].IsRoot() {
+		grant = grants[i].String()
+	}
+	return prefix + action + " on " + grant
+}
+
+// pathInItem returns the path as the last item on the way knows it.
+func (d *Decision) pathInItem() workspace.Path {
+	if d.at.shortcut != nil {
+		return d.at.shortcut.Path.Join(d.at.rest.path())
+	}
+	top, _ := workspace.ParsePath(d.at.top) // a segment of a checked path
+	return top.Join(d.at.rest.path())
+}
