@@ -1,0 +1,5 @@
+package disk
+
+import "golang.org/x/sys/unix"
+
+var errNoAttribute error = unix.ENODATA

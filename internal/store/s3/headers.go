@@ -1,0 +1,78 @@
+package s3
+
+import (
+	"net/http"
+	"strings"
+	"time"
+
+	awsmiddleware "github.com/aws/aws-sdk-go-v2/aws/middleware"
+	v4 "github.com/aws/aws-sdk-go-v2/aws/signer/v4"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"github.com/aws/smithy-go/middleware"
+	smithyhttp "github.com/aws/smithy-go/transport/http"
+
+	"lakegate/internal/checksum"
+	"lakegate/internal/object"
+)
+
+// Content headers travel as raw headers in both directions, because the SDK's
+// typed fields would reword some (Expires) and differ for each call.
+
+type option = func(*s3.Options)
+
+func withHeaders(headers map[string]string) option {
+	return func(o *s3.Options) {
+		for name, value := range headers {
+			o.APIOptions = append(o.APIOptions, func(stack *middleware.Stack) error {
+				return smithyhttp.SetHeaderValue(name, value)(stack)
+			})
+		}
+	}
+}
+
+// withUnsignedBody lets a body stream: signing it would mean reading it twice.
+func withUnsignedBody(o *s3.Options) {
+	o.APIOptions = append(o.APIOptions, v4.SwapComputePayloadSHA256ForUnsignedPayloadMiddleware)
+}
+
+// once turns retries off. A stream cannot be sent again, and a repeated
+// conditional write would fail against its own first try.
+func once(o *s3.Options) { o.RetryMaxAttempts = 1 }
+
+func responseHeader(metadata middleware.Metadata) http.Header {
+	if response, ok := awsmiddleware.GetRawResponse(metadata).(*smithyhttp.Response); ok {
+		return response.Header
+	}
+	return nil
+}
+
+func infoFrom(header http.Header) object.Info {
+	info := object.Info{ETag: object.BareETag(header.Get("ETag"))}
+	info.Modified, _ = http.ParseTime(header.Get("Last-Modified")) // a store that omits it leaves the zero time
+	info.Headers, info.Metadata = map[string]string{}, map[string]string{}
+	for _, name := range object.ContentHeaders {
+		if value := header.Get(name); value != "" {
+			info.Headers[name] = value
+		}
+	}
+	for name := range header {
+		if own, ok := strings.CutPrefix(strings.ToLower(name), "x-amz-meta-"); ok {
+			info.Metadata[own] = header.Get(name)
+		}
+	}
+	for _, algorithm := range checksum.Algorithms {
+		if value := header.Get(algorithm.Header()); value != "" {
+			info.Checksum = checksum.Sum{Algorithm: algorithm, Value: value}
+		}
+	}
+	return info
+}
+
+// writtenAt returns the store's clock at a write, which stands in for the
+// Last-Modified that S3 leaves out of its reply.
+func writtenAt(metadata middleware.Metadata) time.Time {
+	if at, ok := awsmiddleware.GetServerTime(metadata); ok {
+		return at
+	}
+	return time.Now()
+}

@@ -1,0 +1,128 @@
+package s3
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"strconv"
+
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+
+	"lakegate/internal/fault"
+	"lakegate/internal/object"
+	"lakegate/internal/store"
+	"lakegate/workspace"
+)
+
+// Read implements store.Store.
+func (s *Store) Read(ctx context.Context, key workspace.Path, read object.Read) (*object.Content, error) {
+	if key.IsRoot() {
+		return nil, object.ErrNotFound
+	}
+	fetch := s.get
+	if read.InfoOnly && read.Part == 0 {
+		fetch = s.head
+	}
+	content, err := fetch(ctx, key, read)
+	switch {
+	case isAbsent(err):
+		return nil, object.ErrNotFound
+	case read.Part > 0 && errors.Is(err, fault.InvalidRange):
+		return nil, store.ErrNoSuchPart
+	case err != nil:
+		return nil, err
+	case read.InfoOnly:
+		content.Close()
+		content.Body = nil
+	}
+	return content, nil
+}
+
+// checksumMode asks for the checksum by header, since the SDK's own field would
+// have it compute the checksum over again.
+func (s *Store) checksumMode(read object.Read) option {
+	if read.WithChecksum && s.takesChecksums && read.Range == nil && read.Part == 0 {
+		return withHeaders(map[string]string{"X-Amz-Checksum-Mode": "ENABLED"})
+	}
+	return withHeaders(nil)
+}
+
+func (s *Store) head(ctx context.Context, key workspace.Path, read object.Read) (*object.Content, error) {
+	out, err := s.client.HeadObject(ctx, &s3.HeadObjectInput{Bucket: s.bucket, Key: aws.String(key.String())}, s.checksumMode(read))
+	if statusOf(err) == http.StatusBadRequest {
+		// A reply to HEAD has no code. One to GET tells an unstorable name from a fault.
+		return s.get(ctx, key, read)
+	} else if err != nil {
+		return nil, classify(err)
+	}
+	content := &object.Content{Info: infoFrom(responseHeader(out.ResultMetadata))}
+	content.Size = aws.ToInt64(out.ContentLength)
+	content.Span, err = read.Range.Within(content.Size)
+	return content, err
+}
+
+// get also serves an InfoOnly read of a part, for which not every store's HEAD says where the part lies.
+func (s *Store) get(ctx context.Context, key workspace.Path, read object.Read) (*object.Content, error) {
+	in := &s3.GetObjectInput{Bucket: s.bucket, Key: aws.String(key.String())}
+	if read.Range != nil {
+		in.Range = aws.String(read.Range.String())
+	}
+	if read.Part > 0 {
+		in.PartNumber = partNumber(read.Part)
+	}
+	out, err := s.client.GetObject(ctx, in, s.checksumMode(read))
+	if err != nil {
+		return nil, classify(err)
+	}
+	header := responseHeader(out.ResultMetadata)
+	content := &object.Content{Info: infoFrom(header), Body: out.Body}
+	if read.Part > 0 {
+		content.Parts = object.PartsIn(content.ETag)
+	}
+	if content.Span, content.Size, err = extent(header); err == nil && read.Part == 0 {
+		err = checkSpan(content, read.Range)
+	}
+	if err != nil {
+		content.Close()
+		return nil, err
+	}
+	return content, nil
+}
+
+// extent returns the piece that a reply holds, and the size of the whole.
+func extent(header http.Header) (span object.Span, size int64, err error) {
+	span.Length, err = strconv.ParseInt(header.Get("Content-Length"), 10, 64)
+	size = span.Length
+	if contentRange := header.Get("Content-Range"); contentRange != "" && err == nil && span.Length > 0 {
+		var last int64
+		_, err = fmt.Sscanf(contentRange, "bytes %d-%d/%d", &span.Offset, &last, &size)
+	}
+	if err != nil {
+		return span, 0, fault.Wrap(fault.Unavailable, err, "the store did not say how long its reply is")
+	}
+	return span, size, nil
+}
+
+// checkSpan keeps other bytes than were asked for from passing as those.
+func checkSpan(content *object.Content, asked *object.Range) error {
+	wanted, err := asked.Within(content.Size)
+	if err == nil && wanted != content.Span {
+		return fault.New(fault.Unavailable, "the store answered with another range than it was asked for")
+	}
+	return err
+}
+
+// current returns what a key holds now, or nil.
+func (s *Store) current(ctx context.Context, key workspace.Path) (*object.Info, error) {
+	content, err := s.Read(ctx, key, object.Read{InfoOnly: true})
+	if errors.Is(err, fault.NotFound) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return &content.Info, nil
+}
+
+func partNumber(number int) *int32 { return aws.Int32(int32(number)) } //nolint:gosec // at most object.MaxParts

@@ -1,0 +1,112 @@
+// Package s3 keeps objects in one bucket of Amazon S3 or of a store that speaks
+// its API. It makes up for the ways in which such stores quietly differ:
+//
+//   - Some ignore a condition (MinIO on CopyObject and DeleteObject), or check it
+//     before the write and not with it. So a conditional change holds a lock on
+//     its key, checks the condition itself, and passes it on as well.
+//   - MinIO leaves "a/c" out of listings while an object "a" exists. So on stores
+//     other than Amazon's and Google's, a write that would bring that about is refused.
+//   - A store publishes an object on its last byte. So that byte is held back
+//     until the body has passed its checks.
+package s3
+
+import (
+	"cmp"
+	"context"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/aws/retry"
+	"github.com/aws/aws-sdk-go-v2/config"
+	"github.com/aws/aws-sdk-go-v2/credentials"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+
+	"lakegate/internal/fault"
+	"lakegate/internal/location"
+	"lakegate/internal/store"
+)
+
+// Clients opens buckets. They share its connections and its locks.
+type Clients struct {
+	http  *http.Client
+	locks keyLocks
+}
+
+// NewClients returns a Clients with no connection open.
+func NewClients() *Clients {
+	transport := &http.Transport{
+		Proxy:                 http.ProxyFromEnvironment,
+		DialContext:           (&net.Dialer{Timeout: 5 * time.Second}).DialContext,
+		TLSHandshakeTimeout:   10 * time.Second,
+		ResponseHeaderTimeout: 2 * time.Minute,
+		// Shorter than stores keep an idle connection, since a streamed body cannot be sent again.
+		IdleConnTimeout:     15 * time.Second,
+		MaxIdleConnsPerHost: 256,
+		DisableCompression:  true,
+	}
+	return &Clients{http: &http.Client{
+		Transport: transport,
+		// Requests go to the configured endpoint and nowhere else.
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	}}
+}
+
+// Close drops the idle connections.
+func (c *Clients) Close() { c.http.CloseIdleConnections() }
+
+// Store is a store.Store on one bucket.
+type Store struct {
+	client *s3.Client
+	bucket *string
+	locks  *keyLocks
+	// address tells this bucket's keys from others' in locks.
+	address string
+
+	hidesNestedKeys bool
+	takesChecksums  bool
+}
+
+var (
+	_ store.Store  = (*Store)(nil)
+	_ store.Copier = (*Store)(nil)
+)
+
+// Open returns the store for a bucket, without calling it.
+func (c *Clients) Open(ctx context.Context, spec *location.Store) (*Store, error) {
+	options := s3.Options{
+		Region:                       spec.Region,
+		HTTPClient:                   c.http,
+		Credentials:                  credentials.NewStaticCredentialsProvider(spec.AccessKey, spec.Secret.Reveal(), ""),
+		RequestChecksumCalculation:   aws.RequestChecksumCalculationWhenRequired,
+		ResponseChecksumValidation:   aws.ResponseChecksumValidationWhenRequired,
+		ContinueHeaderThresholdBytes: -1,
+		// Clients retry too, so a failing store should show soon.
+		Retryer: retry.NewStandard(func(o *retry.StandardOptions) {
+			o.Backoff = retry.NewExponentialJitterBackoff(100 * time.Millisecond)
+		}),
+	}
+	if spec.AccessKey == "" {
+		chain, err := config.LoadDefaultConfig(ctx, config.WithRegion(spec.Region), config.WithDefaultRegion(defaultRegion))
+		if err != nil {
+			return nil, fault.Wrap(fault.StoreRefused, err, "the gateway found no credential for the store")
+		}
+		options.Credentials, options.Region = chain.Credentials, chain.Region
+	}
+	options.Region = cmp.Or(options.Region, defaultRegion)
+	if spec.Endpoint != "" {
+		options.BaseEndpoint, options.UsePathStyle = &spec.Endpoint, true
+	}
+	host := spec.Host()
+	return &Store{
+		client:          s3.New(options),
+		bucket:          &spec.Bucket,
+		locks:           &c.locks,
+		address:         location.Location{Store: spec}.Address(),
+		hidesNestedKeys: host != location.AmazonHost && host != location.GoogleHost,
+		takesChecksums:  host != location.GoogleHost,
+	}, nil
+}
+
+const defaultRegion = "us-east-1"
