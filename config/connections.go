@@ -1,0 +1,47 @@
+package config
+
+import (
+	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/location"
+	"lakegate/workspace"
+)
+
+type connectionsForm struct {
+	fileForm
+	Connections []connectionForm `json:"connections"`
+}
+
+type connectionForm struct {
+	jsonfile.Pos
+	Name jsonfile.Text `json:"name,required"`
+	ID   jsonfile.Text `json:"id" doc:"A GUID. Default: derived from the name."`
+	serviceForm
+	Scope jsonfile.Text    `json:"scope" doc:"What shortcuts must stay inside: BUCKET/PREFIX for s3, a subfolder for disk."`
+	Users []jsonfile.Text  `json:"users" doc:"Who may create shortcuts with this connection."`
+	ACL   jsonfile.Refused `json:"acl" doc:"allow/deny lists"`
+}
+
+// A connection is a credential for external shortcuts. Its store names no bucket yet.
+type connection struct {
+	store location.Store
+	scope workspace.Path
+}
+
+func (l *loader) loadConnections() {
+	var form connectionsForm
+	l.connections.incomplete = l.decode(connectionsFile, &form) == fileBroken
+	for i := range form.Connections {
+		entry := &form.Connections[i]
+		conn := &connection{store: l.service(entry.Pos, &entry.serviceForm)}
+		conn.store.Connection = entry.Name.Value
+		if entry.Scope.IsSet() {
+			conn.scope, _ = parsePath(entry.Scope)
+		}
+		for _, user := range entry.Users {
+			l.principal(user)
+		}
+		if hasName(entry.Name) {
+			l.connections.add(entry.Name.Pos, entry.Name.Value, idOf(entry.ID, "connection", entry.Name.Value), conn)
+		}
+	}
+}

@@ -1,0 +1,95 @@
+// Package config reads, checks, watches and edits a lake folder: the JSON files
+// that hold a gateway's settings and its whole policy.
+package config
+
+import (
+	"crypto/tls"
+	"path/filepath"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"lakegate/internal/access"
+)
+
+// A Folder is an open lake folder. It always has a valid policy in force: the
+// last one that loaded without a fault. It is safe for concurrent use.
+type Folder struct {
+	dir      string
+	settings Settings
+	inForce  atomic.Pointer[version]
+	fault    atomic.Pointer[error]
+
+	// loading is held while the folder is read or edited.
+	loading sync.Mutex
+	// seen are the sources of the latest load, valid or not.
+	seen sources
+}
+
+// A version is a valid load of the folder.
+type version struct {
+	snapshot *access.Snapshot
+	settings Settings
+	warnings []Problem
+}
+
+// Open loads a lake folder. Its error lists every fault, one on a line.
+func Open(dir string) (*Folder, error) {
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return nil, err
+	}
+	f := &Folder{dir: dir}
+	if err := f.reload(); err != nil {
+		return nil, err
+	}
+	f.settings = f.inForce.Load().settings
+	return f, nil
+}
+
+// Validate returns every fault and warning of a lake folder, including some
+// advice that takes too long for a running gateway to work out.
+func Validate(dir string) ([]Problem, error) {
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return nil, err
+	}
+	l := load(dir, nil)
+	l.advise()
+	for _, port := range slices.Compact([][2]string{
+		{l.settings.Listen.CertFile, l.settings.Listen.KeyFile},
+		{l.settings.AdminListen.CertFile, l.settings.AdminListen.KeyFile},
+	}) {
+		if _, err := tls.LoadX509KeyPair(port[0], port[1]); err != nil && port[0] != "" {
+			l.about(gatewayFile).Errorf("the TLS certificate cannot be loaded: %v", err)
+		}
+	}
+	return l.problems(), nil
+}
+
+// Settings returns the settings as they were when the folder was opened.
+func (f *Folder) Settings() Settings { return f.settings }
+
+// Snapshot returns the policy in force.
+func (f *Folder) Snapshot() *access.Snapshot { return f.inForce.Load().snapshot }
+
+// Fault returns why the files on disk are not the policy in force, or nil if they are.
+func (f *Folder) Fault() error { return *f.fault.Load() }
+
+// reload puts the files in force if they are valid. The caller holds f.loading.
+func (f *Folder) reload() error {
+	l := load(f.dir, nil)
+	// A load that overlaps a change, such as a swap of the whole folder, may mix
+	// two versions. But a stream of edits must not keep them all from taking effect.
+	for tries := 1; tries < 3 && l.sources.changed(); tries++ {
+		l = load(f.dir, nil)
+	}
+	f.seen = l.sources
+	problems := l.problems()
+	err := faultsIn(problems)
+	if err == nil {
+		f.inForce.Store(&version{access.NewSnapshot(l.policy), l.settings, problems})
+	}
+	f.fault.Store(&err)
+	return err
+}

@@ -1,0 +1,161 @@
+package config
+
+import (
+	"cmp"
+	"net"
+	"strings"
+	"time"
+
+	"lakegate/config/internal/jsonfile"
+)
+
+// formatVersion is the newest layout of a lake folder that this release reads.
+const formatVersion = 1
+
+// Settings are the parts of gateway.json that a gateway reads once, at its start.
+// Their paths are absolute.
+type Settings struct {
+	Listen, AdminListen Listener
+	// Domains are the host names below which a name stands for a bucket.
+	Domains []string
+	// AuditFile is empty for standard output.
+	AuditFile string
+	StateDir  string
+	// IdleTimeout is how long a connection may go without sending or taking a byte.
+	IdleTimeout time.Duration
+}
+
+// A Listener is a port. It speaks TLS if CertFile is set.
+type Listener struct {
+	Address           string
+	CertFile, KeyFile string
+}
+
+type limits struct{ roles, members, paths int }
+
+type fileForm struct {
+	Schema jsonfile.Text `json:"$schema" doc:"This file's JSON Schema, for editors."`
+}
+
+type gatewayForm struct {
+	jsonfile.Pos
+	fileForm
+	Version      jsonfile.Number             `json:"version" doc:"The format of the lake folder: 1."`
+	Listen       listenForm                  `json:"listen" doc:"The data port. Default 127.0.0.1:9100."`
+	AdminListen  listenForm                  `json:"adminListen" doc:"The port for health checks. Default 127.0.0.1:9101."`
+	TLS          tlsForm                     `json:"tls" doc:"TLS for each port that has none of its own."`
+	Domains      []jsonfile.Text             `json:"domains" doc:"The gateway's host names, for requests to BUCKET.DOMAIN."`
+	Admins       []jsonfile.Text             `json:"admins" doc:"The gateway's operators. This gives them no data."`
+	DefaultStore jsonfile.Text               `json:"defaultStore" doc:"The store of items that name none."`
+	Stores       []jsonfile.Named[storeForm] `json:"stores" doc:"Where items keep their data, by name."`
+	BucketHome   jsonfile.Text               `json:"bucketHome" doc:"WORKSPACE/ITEM/FOLDER, in which CreateBucket makes folders."`
+	StateDir     jsonfile.Text               `json:"stateDir" doc:"The folder of the state database. Default .state."`
+	Audit        struct {
+		File jsonfile.Text `json:"file" doc:"The file that audit lines are appended to. Default: standard output."`
+	} `json:"audit"`
+	Limits struct {
+		Roles   jsonfile.Number `json:"rolesPerItem" doc:"Default 250."`
+		Members jsonfile.Number `json:"membersPerRole" doc:"Default 500."`
+		Paths   jsonfile.Number `json:"pathsPerRole" doc:"Default 500."`
+		Idle    jsonfile.Number `json:"idleSeconds" doc:"How long a client may stall. Default 60."`
+	} `json:"limits"`
+	Database jsonfile.Refused `json:"database" doc:"PostgreSQL"`
+}
+
+type listenForm = jsonfile.Either[jsonfile.Text, struct {
+	Address jsonfile.Text `json:"address" doc:"HOST:PORT."`
+	TLS     tlsForm       `json:"tls"`
+}]
+
+type tlsForm struct {
+	jsonfile.Pos
+	Cert jsonfile.Text `json:"cert,required" doc:"The PEM file of the certificate chain."`
+	Key  jsonfile.Text `json:"key,required" doc:"The PEM file of the private key."`
+}
+
+// loadGateway reports false if the rest of the folder is not worth reading.
+func (l *loader) loadGateway() (form gatewayForm, isLake bool) {
+	state := l.decode(gatewayFile, &form)
+	if state == fileMissing {
+		l.about(gatewayFile).Errorf("not found in %s; name a lake folder with --lake, or make one with \"gateway init DIR\"", l.dir)
+		return form, false
+	}
+	if version := form.Version; version.IsSet() && version.Value != formatVersion {
+		version.Errorf("this release reads lake folders of version %d, not %d", formatVersion, version.Value)
+		return form, false
+	}
+	l.limits = limits{
+		roles:   positive(form.Limits.Roles, 250),
+		members: positive(form.Limits.Members, 500),
+		paths:   positive(form.Limits.Paths, 500),
+	}
+	l.settings = Settings{
+		Listen:      l.listener(form.Listen, form.TLS, "127.0.0.1:9100"),
+		AdminListen: l.listener(form.AdminListen, form.TLS, "127.0.0.1:9101"),
+		Domains:     domains(form.Domains),
+		StateDir:    l.resolve(cmp.Or(form.StateDir.Value, ".state")),
+		IdleTimeout: time.Duration(positive(form.Limits.Idle, 60)) * time.Second,
+	}
+	if file := form.Audit.File.Value; file != "" {
+		l.settings.AuditFile = l.resolve(file)
+	}
+	l.stores.incomplete = state == fileBroken
+	l.loadStores(&form)
+	return form, true
+}
+
+// resolveGateway checks the parts of gateway.json that refer to other files.
+func (l *loader) resolveGateway(form gatewayForm) {
+	for _, admin := range form.Admins {
+		l.principal(admin)
+	}
+	if !form.BucketHome.IsSet() {
+		return
+	}
+	home, ok := parsePath(form.BucketHome)
+	if !ok {
+		return
+	}
+	spaceName, inSpace := home.Cut()
+	itemName, folder := inSpace.Cut()
+	item, missing := l.item(spaceName, itemName)
+	if top, _ := folder.Cut(); item == nil {
+		form.BucketHome.Errorf("bucketHome is WORKSPACE/ITEM/FOLDER, but %s", missing)
+	} else if !isDataFolder(top) {
+		form.BucketHome.Errorf("bucketHome must be Files or Tables of its item, or a folder in one of them")
+	} else {
+		l.policy.BucketHome = mustPath(item.String()).Join(folder).AsFolder()
+	}
+}
+
+func positive(given jsonfile.Number, usual int) int {
+	const sane = 1 << 30
+	if given.IsSet() && (given.Value < 1 || given.Value > sane) {
+		given.Errorf("a limit must be between 1 and %d", sane)
+		return usual
+	}
+	return cmp.Or(given.Value, usual)
+}
+
+func (l *loader) listener(form listenForm, shared tlsForm, usual string) Listener {
+	address := cmp.Or(form.First, form.Second.Address)
+	if _, _, err := net.SplitHostPort(address.Value); err != nil && address.IsSet() {
+		address.Errorf("%q is not an address such as %s", address.Value, usual)
+	}
+	listener := Listener{Address: cmp.Or(address.Value, usual)}
+	if tls := cmp.Or(form.Second.TLS, shared); tls.IsSet() {
+		listener.CertFile, listener.KeyFile = l.resolve(tls.Cert.Value), l.resolve(tls.Key.Value)
+	}
+	return listener
+}
+
+func domains(given []jsonfile.Text) []string {
+	names := []string{"localhost", "s3.localhost"}
+	for _, domain := range given {
+		if domain.Value == "" || strings.ContainsAny(domain.Value, ":/* ") {
+			domain.Errorf("%q is not a bare host name such as lake.example.com", domain.Value)
+		}
+		names = append(names, strings.ToLower(domain.Value))
+	}
+	return names
+}

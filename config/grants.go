@@ -1,0 +1,135 @@
+package config
+
+import (
+	"slices"
+	"strings"
+
+	"lakegate/config/internal/jsonfile"
+	"lakegate/roles"
+	"lakegate/workspace"
+)
+
+type ruleForm struct {
+	jsonfile.Pos
+	Effect     jsonfile.Text `json:"effect" enum:"Permit"`
+	Permission []struct {
+		Name   jsonfile.Text   `json:"attributeName,required" enum:"Path,Action"`
+		Values []jsonfile.Text `json:"attributeValueIncludedIn,required" doc:"For Path: folders, or *. For Action: Read or ReadWrite."`
+	} `json:"permission,required" doc:"One entry for Path and one for Action."`
+	Constraints struct {
+		Columns []struct {
+			Table  jsonfile.Text   `json:"tablePath,required"`
+			Names  []jsonfile.Text `json:"columnNames,required" doc:"The columns that may be seen, or * for all."`
+			Effect jsonfile.Text   `json:"columnEffect" enum:"Permit"`
+			Action []jsonfile.Text `json:"columnAction" enum:"Read"`
+		} `json:"columns"`
+		Rows []struct {
+			Table jsonfile.Text `json:"tablePath,required"`
+			Value jsonfile.Text `json:"value,required" doc:"A SELECT statement."`
+		} `json:"rows"`
+	} `json:"constraints" doc:"Storage cannot filter, so the role gives no file of a table that it constrains."`
+}
+
+// A grantReader fills in a role's paths, from either form.
+type grantReader struct {
+	item *itemEntry
+	role *roles.Role
+}
+
+func (g grantReader) read(form *roleForm) {
+	if len(form.Rules) > 0 && len(form.Read)+len(form.ReadWrite) > 0 {
+		form.Errorf(`role %q has both "decisionRules" and the short form; use one`, g.role.Name)
+	}
+	g.role.Read, g.role.ReadWrite = g.paths(form.Read), g.paths(form.ReadWrite)
+	for i := range form.Rules {
+		g.readRule(&form.Rules[i])
+	}
+	if len(g.role.ReadWrite) > 0 && len(g.role.Constrained) > 0 {
+		form.Errorf("role %q has ReadWrite and a row or column constraint, which cannot go together; split it in two", g.role.Name)
+	}
+}
+
+func (g grantReader) readRule(rule *ruleForm) {
+	values := map[string][]jsonfile.Text{}
+	for _, attribute := range rule.Permission {
+		values[attribute.Name.Value] = attribute.Values
+	}
+	paths := g.paths(values["Path"])
+	if _, hasPath := values["Path"]; len(rule.Permission) != 2 || !hasPath || len(values["Action"]) == 0 {
+		rule.Errorf(`a rule's "permission" holds exactly one Path and one Action`)
+	}
+	into := &g.role.Read
+	for _, action := range values["Action"] {
+		if strings.EqualFold(action.Value, "ReadWrite") {
+			into = &g.role.ReadWrite
+		} else if !strings.EqualFold(action.Value, "Read") {
+			action.Errorf("the action cannot be %q; it takes Read or ReadWrite", action.Value)
+		}
+	}
+	*into = append(*into, paths...)
+
+	for _, rows := range rule.Constraints.Rows {
+		g.constrain(rows.Table, paths, true)
+	}
+	for _, columns := range rule.Constraints.Columns {
+		showsAll := len(columns.Names) == 1 && columns.Names[0].Value == "*"
+		g.constrain(columns.Table, paths, !showsAll)
+	}
+}
+
+func (g grantReader) constrain(text jsonfile.Text, granted []workspace.Path, hidesSomething bool) {
+	table, ok := parseDataPath(text)
+	if !ok {
+		return
+	}
+	covers := func(grant workspace.Path) bool { _, inside := table.Within(grant); return inside }
+	shortcut, _, beneath := g.item.Shortcuts.Find(table)
+	switch top, name := table.Cut(); {
+	case top != workspace.Tables || name.IsRoot() || strings.Contains(name.String(), "*"):
+		text.Errorf("a tablePath names one table: Tables/TABLE or Tables/SCHEMA/TABLE")
+	case !slices.ContainsFunc(granted, covers):
+		text.Errorf("role %q constrains %s, which lies in none of the rule's paths", g.role.Name, table)
+	case shortcut != nil && shortcut.External == nil:
+		text.Errorf("role %q constrains %s, which is reached through an internal shortcut; put the constraint on %s instead", g.role.Name, table, shortcut.Target)
+	case len(beneath.Internal()) > 0:
+		text.Errorf("role %q constrains %s, which holds the internal shortcut %s that no constraint here can close", g.role.Name, table, beneath.Internal()[0].Path)
+	case hidesSomething:
+		g.role.Constrained = append(g.role.Constrained, table)
+	}
+}
+
+func (g grantReader) paths(texts []jsonfile.Text) []workspace.Path {
+	paths := make([]workspace.Path, 0, len(texts))
+	for _, text := range texts {
+		if path, ok := g.path(text); ok {
+			paths = append(paths, path)
+		}
+	}
+	return paths
+}
+
+func (g grantReader) path(text jsonfile.Text) (workspace.Path, bool) {
+	if strings.Trim(text.Value, "/") == "*" {
+		return workspace.Path{}, true
+	}
+	path, ok := parseDataPath(text)
+	if !ok {
+		return path, false
+	}
+	if folder, last := path.Split(); last == "*" {
+		path = folder.AsFile()
+	}
+	if strings.Contains(path.String(), "*") {
+		text.Warnf("a * is a wildcard only as the last segment; here it is part of a name")
+	}
+	switch shortcut, below, _ := g.item.Shortcuts.Find(path); {
+	case shortcut == nil:
+	case shortcut.External == nil && below.IsRoot():
+		text.Errorf("role %q grants %s, which is an internal shortcut; grant %s instead", g.role.Name, path, shortcut.Target)
+	case shortcut.External == nil:
+		text.Errorf("role %q grants %s, which is inside an internal shortcut; grant %s/%s instead", g.role.Name, path, shortcut.Target, below)
+	case !below.IsRoot() && !g.item.grantsInside:
+		text.Errorf("role %q grants %s, which is inside an external shortcut; grant %s, or set grantsInsideExternalShortcuts in %s", g.role.Name, path, shortcut.Path, itemFile)
+	}
+	return path, true
+}

@@ -1,0 +1,97 @@
+package jsonfile
+
+import (
+	"reflect"
+	"strings"
+	"sync"
+)
+
+// A file's form is a struct of these types, bools, slices and further structs,
+// which embed Pos. Fields are tagged:
+//
+//	json:"name"  or  json:"name,required"
+//	enum:"A,B"   the values of a Text or []Text, which are taken in any letter case
+//	doc:"..."    the description in the schema
+
+// Text is a string with its position.
+type Text struct {
+	Pos
+	Value string
+}
+
+// Number is a whole number with its position.
+type Number struct {
+	Pos
+	Value int
+}
+
+// Named is one member of an object whose names are the admin's own. A field of
+// type []Named[T] reads such an object.
+type Named[T any] struct {
+	Name  Text
+	Value T
+}
+
+// Either holds one of two forms that differ in their JSON type.
+type Either[A, B any] struct {
+	First  A
+	Second B
+}
+
+// Refused is a field that is known but not supported. Its doc tag says what it is.
+type Refused struct{}
+
+func (Named[T]) isNamed()      {}
+func (Either[A, B]) isEither() {}
+
+var (
+	posType     = reflect.TypeFor[Pos]()
+	textType    = reflect.TypeFor[Text]()
+	numberType  = reflect.TypeFor[Number]()
+	refusedType = reflect.TypeFor[Refused]()
+	namedType   = reflect.TypeFor[interface{ isNamed() }]()
+	eitherType  = reflect.TypeFor[interface{ isEither() }]()
+)
+
+// jsonType returns the JSON Schema type that a Go type reads.
+func jsonType(t reflect.Type) string {
+	switch {
+	case t == textType:
+		return "string"
+	case t == numberType:
+		return "integer"
+	case t.Kind() == reflect.Bool:
+		return "boolean"
+	case t.Kind() == reflect.Slice && !t.Elem().Implements(namedType):
+		return "array"
+	}
+	return "object"
+}
+
+type field struct {
+	name     string
+	index    []int
+	typ      reflect.Type
+	required bool
+	enum     []string
+	doc      string
+}
+
+var fieldCache sync.Map
+
+func fieldsOf(t reflect.Type) []field {
+	if cached, ok := fieldCache.Load(t); ok {
+		return cached.([]field) //nolint:errcheck // nothing else is stored
+	}
+	var fields []field
+	for _, f := range reflect.VisibleFields(t) {
+		name, option, _ := strings.Cut(f.Tag.Get("json"), ",")
+		if name == "" {
+			continue
+		}
+		enum := strings.FieldsFunc(f.Tag.Get("enum"), func(r rune) bool { return r == ',' })
+		fields = append(fields, field{name, f.Index, f.Type, option == "required", enum, f.Tag.Get("doc")})
+	}
+	fieldCache.Store(t, fields)
+	return fields
+}

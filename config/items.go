@@ -1,0 +1,127 @@
+package config
+
+import (
+	"fmt"
+	"path"
+	"strings"
+
+	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/access"
+	"lakegate/shortcuts"
+	"lakegate/workspace"
+)
+
+type itemForm struct {
+	fileForm
+	ID          jsonfile.Text `json:"id" doc:"A GUID, which works in place of the name. Default: derived from the name."`
+	Description jsonfile.Text `json:"description"`
+	Owner       jsonfile.Text `json:"owner" doc:"The item's owner. This gives no data."`
+	Permissions []struct {
+		jsonfile.Pos
+		Principal   jsonfile.Text    `json:"principal,required" doc:"A user, service principal or group, by name or id."`
+		Permissions []jsonfile.Text  `json:"permissions,required" enum:"Read,ReadAll,ReadData,ReadModel,Build,Write,Reshare,ViewOutput,ViewLogs,Execute,Explore"`
+		Tables      jsonfile.Refused `json:"tables" doc:"credentials for SQL engines"`
+	} `json:"permissions"`
+	Storage      storageForm      `json:"storage" doc:"Where the item's data is. Default: WORKSPACE/NAME.Type in the default store."`
+	GrantsInside bool             `json:"grantsInsideExternalShortcuts" doc:"Lets a role grant a part of an external shortcut."`
+	ACL          jsonfile.Refused `json:"acl" doc:"allow/deny lists"`
+	FolderACLs   jsonfile.Refused `json:"folderAcls" doc:"allow/deny lists"`
+	StorageRoles jsonfile.Refused `json:"storageRoles" doc:"Azure storage roles"`
+}
+
+// An itemEntry is an item being loaded, with the places that define its parts.
+type itemEntry struct {
+	*access.Item
+	dir          string
+	storageAt    jsonfile.Pos
+	grantsInside bool
+	shortcutList []shortcutEntry
+	roleList     []roleEntry
+}
+
+var itemTypes = []workspace.ItemType{workspace.Lakehouse, workspace.Warehouse, workspace.KQLDatabase}
+
+// splitItemName splits "name.Type". The type is empty if it is none of itemTypes.
+func splitItemName(fullName string) (name string, itemType workspace.ItemType) {
+	extension := path.Ext(fullName)
+	for _, known := range itemTypes {
+		if strings.EqualFold(extension, "."+string(known)) {
+			return strings.TrimSuffix(fullName, extension), known
+		}
+	}
+	return fullName, ""
+}
+
+func (l *loader) loadItem(space *spaceEntry, dir string) {
+	at := l.about(dir)
+	name, itemType := splitItemName(path.Base(dir))
+	if itemType == "" {
+		at.Errorf("an item's folder is called NAME.Type, and this version supports the types %v", itemTypes)
+		return
+	}
+	if _, ok := parseSegment(jsonfile.Text{Pos: at, Value: name}); !ok {
+		return
+	}
+	l.subfolders(dir, itemFile, rolesFile, shortcutsFile)
+
+	var form itemForm
+	l.decode(path.Join(dir, itemFile), &form)
+	item := &workspace.Item{Workspace: space.Workspace, Name: name, Type: itemType, Permissions: l.permissions(&form)}
+	item.ID = idOf(form.ID, "item", item.String())
+	l.principal(form.Owner)
+
+	entry := &itemEntry{Item: &access.Item{Item: item, Shortcuts: &shortcuts.Tree{}}, dir: dir, storageAt: at, grantsInside: form.GrantsInside}
+	l.placeItem(entry, &form.Storage)
+	if space.items.add(at, item.FullName(), item.ID, entry) {
+		l.items = append(l.items, entry)
+		l.policy.Items = append(l.policy.Items, entry.Item)
+	}
+}
+
+func (l *loader) permissions(form *itemForm) map[*workspace.Principal]workspace.Permission {
+	granted := map[*workspace.Principal]workspace.Permission{}
+	holders := make([]*workspace.Principal, len(form.Permissions))
+	for i, entry := range form.Permissions {
+		if holders[i] = l.principal(entry.Principal); holders[i] != nil {
+			granted[holders[i]] |= permissionSet(entry.Permissions)
+		}
+	}
+	for i, entry := range form.Permissions {
+		given := permissionSet(entry.Permissions)
+		dependent := given & (workspace.Reshare | workspace.ViewOutput | workspace.ViewLogs)
+		switch {
+		case (given | granted[holders[i]]).Implied().Has(workspace.Read):
+		case dependent != 0:
+			entry.Errorf("%s cannot be granted on its own; add Read", dependent)
+		case given != 0:
+			entry.Warnf("%s gives no access to data; add Read", given)
+		}
+	}
+	return granted
+}
+
+func permissionSet(names []jsonfile.Text) (set workspace.Permission) {
+	for _, name := range names {
+		for permission := workspace.Read; permission <= workspace.Explore; permission <<= 1 {
+			if permission.String() == name.Value {
+				set |= permission
+			}
+		}
+	}
+	return set
+}
+
+// item finds an item by names or ids. If there is none, it says what is missing.
+func (l *loader) item(spaceReference, itemReference string) (item *itemEntry, missing string) {
+	space, ok := l.spaces.find(spaceReference)
+	if !ok {
+		return nil, fmt.Sprintf("there is no workspace %q%s", spaceReference, l.spaces.suggest(spaceReference))
+	}
+	if name, itemType := splitItemName(itemReference); itemType != "" {
+		itemReference = name + "." + string(itemType)
+	}
+	if item, ok = space.items.find(itemReference); !ok {
+		return nil, fmt.Sprintf("workspace %s has no item %q%s", space.Name, itemReference, space.items.suggest(itemReference))
+	}
+	return item, ""
+}

@@ -1,0 +1,157 @@
+package config
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"hash"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/access"
+	"lakegate/internal/location"
+	"lakegate/workspace"
+)
+
+// The files of a lake folder.
+const (
+	gatewayFile     = "gateway.json"
+	principalsFile  = "principals.json"
+	connectionsFile = "connections.json"
+	testsFile       = "tests.json"
+	workspacesDir   = "workspaces"
+	workspaceFile   = "workspace.json"
+	itemFile        = "item.json"
+	rolesFile       = "roles.json"
+	shortcutsFile   = "shortcuts.json"
+)
+
+// A loader reads one version of a lake folder. It goes on after a fault, so that
+// all are reported at once.
+type loader struct {
+	dir string
+	// overlay stands in for files, to try an edit before it is saved.
+	overlay map[string][]byte
+	sources sources
+	files   []*jsonfile.File
+	digest  hash.Hash
+
+	settings     Settings
+	limits       limits
+	stores       registry[*location.Store]
+	defaultStore *location.Store
+	principals   registry[*workspace.Principal]
+	connections  registry[*connection]
+	spaces       registry[*spaceEntry]
+	items        []*itemEntry
+	policy       access.Policy
+}
+
+func load(dir string, overlay map[string][]byte) *loader {
+	l := &loader{dir: dir, overlay: overlay, sources: sources{stamps: map[string]stamp{}}, digest: sha256.New()}
+	gateway, isLake := l.loadGateway()
+	if !isLake {
+		return l
+	}
+	l.loadPrincipals()
+	l.loadConnections()
+	l.loadWorkspaces()
+	for _, item := range l.items {
+		l.loadShortcuts(item)
+		l.loadRoles(item)
+	}
+	l.checkChains()
+	l.checkStorage()
+	l.loadAliases()
+	l.resolveGateway(gateway)
+	l.loadTests()
+	l.policy.Version = hex.EncodeToString(l.digest.Sum(nil)[:6])
+	return l
+}
+
+func (l *loader) problems() []Problem {
+	var problems []Problem
+	for _, file := range l.files {
+		slices.SortStableFunc(file.Problems, func(a, b jsonfile.Problem) int {
+			return cmp.Or(a.Line-b.Line, a.Column-b.Column)
+		})
+		for _, problem := range file.Problems {
+			problems = append(problems, Problem(problem))
+		}
+	}
+	return problems
+}
+
+// about returns the position for problems with a file or folder as a whole.
+func (l *loader) about(name string) jsonfile.Pos { return l.newFile(name).Whole() }
+
+func (l *loader) newFile(name string) *jsonfile.File {
+	file := &jsonfile.File{Name: name}
+	l.files = append(l.files, file)
+	return file
+}
+
+type fileState int
+
+const (
+	fileRead fileState = iota
+	fileMissing
+	fileBroken
+)
+
+// decode reads a file, named relative to the lake folder, into its form.
+func (l *loader) decode(name string, form any) fileState {
+	data, overlaid := l.overlay[name]
+	if !overlaid {
+		var err error
+		if data, err = l.sources.readFile(l.resolve(name)); errors.Is(err, fs.ErrNotExist) {
+			return fileMissing
+		} else if err != nil {
+			l.about(name).Errorf("cannot be read: %v", err)
+			return fileBroken
+		}
+	}
+	_, _ = fmt.Fprintf(l.digest, "%q %d\n%s", name, len(data), data)
+	if !l.newFile(name).Decode(data, form) {
+		return fileBroken
+	}
+	return fileRead
+}
+
+// resolve makes a path that starts at the lake folder absolute.
+func (l *loader) resolve(name string) string {
+	if filepath.IsAbs(name) {
+		return filepath.Clean(name)
+	}
+	return filepath.Join(l.dir, name)
+}
+
+// subfolders lists a folder's subfolders, and warns of JSON files that will not
+// be read. It passes over dot-files, such as those of git and Kubernetes.
+func (l *loader) subfolders(dir string, expected ...string) []string {
+	entries, err := l.sources.readDir(l.resolve(dir))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		l.about(dir).Errorf("cannot be read: %v", err)
+	}
+	var names []string
+	for _, entry := range entries {
+		name := entry.Name()
+		if strings.HasPrefix(name, ".") || slices.Contains(expected, name) {
+			continue
+		}
+		if stat, err := os.Stat(l.resolve(path.Join(dir, name))); err == nil && stat.IsDir() {
+			_, _ = fmt.Fprintf(l.digest, "%q/\n", path.Join(dir, name))
+			names = append(names, name)
+		} else if strings.Contains(strings.ToLower(name), ".json") && len(expected) > 0 {
+			l.about(path.Join(dir, name)).Warnf("this file is not read; did you mean %s?", jsonfile.Nearest(name, expected))
+		}
+	}
+	return names
+}

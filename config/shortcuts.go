@@ -1,0 +1,149 @@
+package config
+
+import (
+	"path"
+	"strings"
+
+	"lakegate/config/internal/jsonfile"
+	"lakegate/shortcuts"
+	"lakegate/workspace"
+)
+
+// pageForm is the wrapping of a list that was exported from Fabric.
+type pageForm struct {
+	fileForm
+	ContinuationToken jsonfile.Text `json:"continuationToken" doc:"Left by an export of one page among several."`
+	ContinuationURI   jsonfile.Text `json:"continuationUri" doc:"Left by an export of one page among several."`
+}
+
+func (p *pageForm) warnIfPartial() {
+	if p.ContinuationToken.Value != "" {
+		p.ContinuationToken.Warnf("this is one page of a longer export; add the entries of the later pages")
+	}
+}
+
+type shortcutsForm struct {
+	pageForm
+	Value []shortcutForm `json:"value" doc:"The item's shortcuts, as Fabric's REST API lists them."`
+}
+
+type shortcutForm struct {
+	jsonfile.Pos
+	Path        jsonfile.Text    `json:"path,required" doc:"The folder that holds the shortcut, starting with Files or Tables."`
+	Name        jsonfile.Text    `json:"name,required"`
+	Target      targetForm       `json:"target,required" doc:"Exactly one kind of target."`
+	Writable    bool             `json:"writable" doc:"Lets writes and deletes reach the target."`
+	IsTransform bool             `json:"isShortcutTransform" doc:"Must be false."`
+	Transform   jsonfile.Refused `json:"transform" doc:"shortcut transforms"`
+}
+
+type targetForm struct {
+	jsonfile.Pos
+	Type    jsonfile.Text `json:"type" doc:"The name of the field that holds the target."`
+	OneLake struct {
+		jsonfile.Pos
+		Workspace  jsonfile.Text    `json:"workspaceId,required" doc:"A name or an id."`
+		Item       jsonfile.Text    `json:"itemId,required" doc:"NAME.Type or an id."`
+		Path       jsonfile.Text    `json:"path,required" doc:"A folder, starting with Files or Tables."`
+		Connection jsonfile.Refused `json:"connectionId" doc:"internal shortcuts with a delegated identity"`
+	} `json:"oneLake" doc:"An internal shortcut: the caller is checked at the target."`
+	AmazonS3     bucketTargetForm `json:"amazonS3"`
+	S3Compatible bucketTargetForm `json:"s3Compatible"`
+	Google       bucketTargetForm `json:"googleCloudStorage"`
+	Disk         diskTargetForm   `json:"disk"`
+
+	ADLS       jsonfile.Refused `json:"adlsGen2" doc:"shortcuts to Azure"`
+	Blob       jsonfile.Refused `json:"azureBlobStorage" doc:"shortcuts to Azure"`
+	Dataverse  jsonfile.Refused `json:"dataverse" doc:"shortcuts to Dataverse"`
+	SharePoint jsonfile.Refused `json:"oneDriveSharePoint" doc:"shortcuts to OneDrive and SharePoint"`
+	DataShare  jsonfile.Refused `json:"externalDataShare" doc:"external data shares"`
+}
+
+type shortcutEntry struct {
+	*shortcuts.Shortcut
+	at jsonfile.Pos
+	// index is the shortcut's place in its file.
+	index int
+}
+
+func (l *loader) loadShortcuts(item *itemEntry) {
+	var form shortcutsForm
+	l.decode(path.Join(item.dir, shortcutsFile), &form)
+	form.warnIfPartial()
+	for i := range form.Value {
+		entry := &form.Value[i]
+		if entry.IsTransform {
+			entry.Errorf("this version does not support shortcut transforms")
+		}
+		folder, inData := parseDataPath(entry.Path)
+		name, named := parseSegment(entry.Name)
+		shortcut := &shortcuts.Shortcut{Item: item.Item.Item, Path: folder.Join(name), Writable: entry.Writable}
+		if aimed := l.aim(shortcut, &entry.Target); !aimed || !inData || !named {
+			continue
+		}
+		if err := item.Shortcuts.Add(shortcut); err != nil {
+			entry.Errorf("%v", err)
+			continue
+		}
+		item.shortcutList = append(item.shortcutList, shortcutEntry{shortcut, entry.Pos, i})
+	}
+}
+
+// aim sets a shortcut's target, and reports whether that is sound.
+func (l *loader) aim(shortcut *shortcuts.Shortcut, form *targetForm) bool {
+	kinds := []struct {
+		name  string
+		given bool
+		aim   func() bool
+	}{
+		{"oneLake", form.OneLake.IsSet(), func() bool { return l.aimInside(shortcut, form) }},
+		{"amazonS3", form.AmazonS3.IsSet(), func() bool { return l.aimAtBucket(shortcut, &form.AmazonS3, false) }},
+		{"s3Compatible", form.S3Compatible.IsSet(), func() bool { return l.aimAtBucket(shortcut, &form.S3Compatible, true) }},
+		{"googleCloudStorage", form.Google.IsSet(), func() bool { return l.aimAtBucket(shortcut, &form.Google, true) }},
+		{"disk", form.Disk.IsSet(), func() bool { return l.aimAtDisk(shortcut, &form.Disk) }},
+	}
+	given, sound := 0, false
+	for _, kind := range kinds {
+		if !kind.given {
+			continue
+		}
+		if given++; form.Type.IsSet() && !strings.EqualFold(form.Type.Value, kind.name) {
+			form.Type.Errorf("the type is %q, but the target is %s", form.Type.Value, kind.name)
+		}
+		sound = kind.aim()
+	}
+	if given != 1 && form.IsSet() {
+		form.Errorf("a target holds exactly one of oneLake, amazonS3, s3Compatible, googleCloudStorage and disk")
+	}
+	return given == 1 && sound
+}
+
+func (l *loader) aimInside(shortcut *shortcuts.Shortcut, form *targetForm) bool {
+	target := &form.OneLake
+	folder, ok := parseDataPath(target.Path)
+	if !ok || !target.Workspace.IsSet() || !target.Item.IsSet() {
+		return false
+	}
+	shortcut.TargetPath, shortcut.Target = folder, target.Workspace.Value+"/"+target.Item.Value+"/"+folder.String()
+	if item, missing := l.item(target.Workspace.Value, target.Item.Value); item == nil {
+		target.Warnf("shortcut %s shows as an empty folder, since its target is gone: %s", shortcut.Path, missing)
+	} else {
+		shortcut.TargetItem, shortcut.Target = item.Item.Item, item.String()+"/"+folder.String()
+	}
+	return true
+}
+
+func (l *loader) checkChains() {
+	trees := map[*workspace.Item]*shortcuts.Tree{}
+	for _, item := range l.items {
+		trees[item.Item.Item] = item.Shortcuts
+	}
+	faults := shortcuts.CheckChains(trees)
+	for _, item := range l.items {
+		for _, shortcut := range item.shortcutList {
+			if err := faults[shortcut.Shortcut]; err != nil {
+				shortcut.at.Errorf("shortcut %s to %s is refused: %v", shortcut.Path, shortcut.Target, err)
+			}
+		}
+	}
+}

@@ -1,0 +1,23 @@
+package config
+
+import "lakegate/config/internal/jsonfile"
+
+type testsForm struct {
+	fileForm
+	Tests []struct {
+		As     jsonfile.Text `json:"as,required" doc:"A principal's name or id."`
+		Action jsonfile.Text `json:"action" enum:"read,list,write,delete" doc:"Default: read."`
+		Path   jsonfile.Text `json:"path,required" doc:"WORKSPACE/ITEM/PATH."`
+		Expect jsonfile.Text `json:"expect,required" enum:"allow,deny"`
+	} `json:"tests" doc:"Decisions that the policy is meant to give."`
+}
+
+// loadTests checks the form of tests.json.
+func (l *loader) loadTests() {
+	var form testsForm
+	l.decode(testsFile, &form)
+	for _, test := range form.Tests {
+		l.principal(test.As)
+		parsePath(test.Path)
+	}
+}

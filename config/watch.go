@@ -1,0 +1,72 @@
+package config
+
+import (
+	"context"
+	"log/slog"
+	"reflect"
+	"time"
+)
+
+const (
+	pollInterval = 100 * time.Millisecond
+	// settleTime lets a save that takes several steps finish.
+	settleTime = 50 * time.Millisecond
+)
+
+// Watch puts saved changes in force until ctx ends, and logs what becomes of
+// them. It polls, because notifications miss a swapped link above the folder,
+// secret files elsewhere, and network file systems.
+func (f *Folder) Watch(ctx context.Context, log *slog.Logger) {
+	reporter := reporter{folder: f, log: log}
+	ticker := time.NewTicker(pollInterval)
+	defer ticker.Stop()
+	for {
+		reporter.report()
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+			f.refresh()
+		}
+	}
+}
+
+func (f *Folder) refresh() {
+	f.loading.Lock()
+	defer f.loading.Unlock()
+	if f.seen.changed() || f.seen.dueForRecheck() {
+		time.Sleep(settleTime)
+		_ = f.reload() // Fault keeps the error
+	}
+}
+
+// A reporter logs each state of a folder once.
+type reporter struct {
+	folder  *Folder
+	log     *slog.Logger
+	version string
+	fault   string
+}
+
+func (r *reporter) report() {
+	current := r.folder.inForce.Load()
+	version, fault := current.snapshot.Version(), ""
+	if err := r.folder.Fault(); err != nil {
+		fault = err.Error()
+	}
+	if version == r.version && fault == r.fault {
+		return
+	}
+	r.version, r.fault = version, fault
+	if fault != "" {
+		r.log.Error("the lake folder is invalid; the last good policy stays in force", "policyVersion", version, "faults", fault)
+		return
+	}
+	r.log.Info("policy in force", "policyVersion", version)
+	for _, warning := range current.warnings {
+		r.log.Warn(warning.String())
+	}
+	if !reflect.DeepEqual(current.settings, r.folder.settings) {
+		r.log.Warn("the ports, domains, audit file, state folder or idle time in gateway.json changed; those take a restart")
+	}
+}
