@@ -1,0 +1,57 @@
+// Package audit writes one JSON line for each decision.
+package audit
+
+import (
+	"encoding/json"
+	"io"
+	"sync"
+	"time"
+)
+
+// An Entry is one decision. It never holds a secret.
+type Entry struct {
+	Time      time.Time `json:"time"`
+	RequestID string    `json:"requestId,omitempty"`
+	Client    string    `json:"client,omitempty"`
+	Operation string    `json:"operation,omitempty"`
+	// Caller is empty if the request could not be authenticated.
+	Caller string `json:"caller"`
+	Action string `json:"action"`
+	Path   string `json:"path"`
+	// Shortcuts are those that the path led through, in order.
+	Shortcuts []Shortcut `json:"shortcuts,omitempty"`
+	Allowed   bool       `json:"allowed"`
+	Rule      string     `json:"rule"`
+	// Role and Source are the folder role that Rule speaks of, and its file and line.
+	Role          string `json:"role,omitempty"`
+	Source        string `json:"source,omitempty"`
+	PolicyVersion string `json:"policyVersion"`
+}
+
+// A Shortcut is one link of a path.
+type Shortcut struct {
+	Path   string `json:"path"`
+	Target string `json:"target"`
+}
+
+// A Log is safe for concurrent use.
+type Log struct {
+	mutex sync.Mutex
+	out   io.Writer
+}
+
+// New returns a Log that hands each line to out in one write.
+func New(out io.Writer) *Log { return &Log{out: out} }
+
+// Write stamps an entry with the time and writes it.
+func (l *Log) Write(entry Entry) error {
+	entry.Time = time.Now().UTC()
+	line, err := json.Marshal(entry)
+	if err != nil {
+		return err
+	}
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	_, err = l.out.Write(append(line, '\n'))
+	return err
+}

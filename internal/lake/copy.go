@@ -1,0 +1,142 @@
+package lake
+
+import (
+	"context"
+	"errors"
+
+	"lakegate/internal/access"
+	"lakegate/internal/checksum"
+	"lakegate/internal/fault"
+	"lakegate/internal/object"
+	"lakegate/internal/store"
+	"lakegate/workspace"
+)
+
+// A Source is the object that a copy reads.
+type Source struct {
+	Path workspace.Path
+	If   object.Condition
+	// Range is for a part's copy only.
+	Range *object.Range
+}
+
+// Copy copies an object. It keeps the source's attributes unless given others.
+func (s *Session) Copy(ctx context.Context, source Source, path workspace.Path, replacement *object.Attributes, condition object.Condition) (object.Info, error) {
+	write, err := s.authorize(access.Write, path)
+	if err != nil {
+		return object.Info{}, err
+	}
+	from, err := s.authorizeSource(source)
+	if err != nil {
+		return object.Info{}, err
+	}
+	to, err := s.placeToWrite(ctx, write)
+	if err != nil {
+		return object.Info{}, err
+	}
+	if where, ok := from.decision.Location(); ok && where.Address() == to.Address() && replacement == nil {
+		return object.Info{}, fault.New(fault.Invalid, "copying an object onto itself changes nothing unless its metadata is replaced")
+	}
+	attributesFor := func(content *object.Content) object.Attributes {
+		attributes := content.Attributes
+		if replacement != nil {
+			attributes = *replacement
+		}
+		attributes.Checksum = checksum.Sum{}
+		return attributes
+	}
+
+	// A store's own copy cannot be trusted with a condition on the target.
+	if copier, key, ok := from.within(to); ok && !condition.IsSet() {
+		content, err := from.open(ctx, true)
+		if err != nil {
+			return object.Info{}, err
+		}
+		info, err := copier.Copy(ctx, store.Source{Key: key, ETag: content.ETag}, to.target(condition), attributesFor(content))
+		if !errors.Is(err, fault.ConditionFailed) {
+			return info, to.explain(err)
+		}
+		// The source changed just now. A stream holds on to one version.
+	}
+	content, err := from.open(ctx, false)
+	if err != nil {
+		return object.Info{}, err
+	}
+	defer content.Close()
+	return to.put(ctx, bodyOf(content), attributesFor(content), condition)
+}
+
+// CopyPart makes a part of an upload from a source, or a range of it.
+func (s *Session) CopyPart(ctx context.Context, source Source, path workspace.Path, uploadID string, number int) (object.Part, error) {
+	write, err := s.authorize(access.Write, path)
+	if err != nil {
+		return object.Part{}, err
+	}
+	from, err := s.authorizeSource(source)
+	if err != nil {
+		return object.Part{}, err
+	}
+	to, err := s.uploadAt(ctx, write, uploadID)
+	if err != nil {
+		return object.Part{}, err
+	}
+	// A checksum can be had only from bytes that pass through.
+	if copier, key, ok := from.within(to.place); ok && to.Algorithm == "" {
+		content, err := from.open(ctx, true)
+		if err != nil {
+			return object.Part{}, err
+		}
+		part, err := copier.CopyPart(ctx, store.Source{Key: key, ETag: content.ETag}, content.Span, to.inStore(), number)
+		if !errors.Is(err, fault.ConditionFailed) {
+			return part, to.explain(err)
+		}
+	}
+	content, err := from.open(ctx, false)
+	if err != nil {
+		return object.Part{}, err
+	}
+	defer content.Close()
+	return s.putPart(ctx, to, number, bodyOf(content))
+}
+
+func bodyOf(content *object.Content) object.Body {
+	return object.Body{Reader: content.Body, Size: content.Span.Length}
+}
+
+// An allowedSource is a Source that the caller may read.
+type allowedSource struct {
+	Source
+	session  *Session
+	decision *access.Decision
+}
+
+func (s *Session) authorizeSource(source Source) (allowedSource, error) {
+	d, err := s.authorize(readAction(source.Path), source.Path)
+	return allowedSource{source, s, d}, err
+}
+
+// within returns the store that can do a copy by itself, and the source's key there.
+func (a allowedSource) within(to place) (store.Copier, workspace.Path, bool) {
+	copier, can := to.store.(store.Copier)
+	from, stored := a.decision.Location()
+	return copier, from.Key, can && stored && *from.Store == *to.Store && !from.Key.IsFolder() && !to.Key.IsFolder()
+}
+
+func (a allowedSource) open(ctx context.Context, infoOnly bool) (*object.Content, error) {
+	content, err := a.session.fetch(ctx, a.decision, object.Read{Range: a.Range, InfoOnly: infoOnly})
+	if err != nil {
+		return nil, err
+	}
+	switch {
+	case a.If.CheckRead(&content.Info) != nil:
+		err = object.ErrCondition
+	case a.Range != nil && a.Range.Last >= content.Size:
+		err = fault.New(fault.Invalid, "the range to copy ends beyond the source's %d bytes", content.Size)
+	case content.Span.Length > object.MaxSingleSize:
+		err = fault.New(fault.TooLarge, "one request copies at most 5 GiB; copy a larger object in parts")
+	default:
+		return content, nil
+	}
+	content.Close()
+	return nil, err
+}

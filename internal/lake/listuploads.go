@@ -1,0 +1,73 @@
+package lake
+
+import (
+	"context"
+	"strings"
+
+	"lakegate/internal/access"
+	"lakegate/internal/state"
+	"lakegate/workspace"
+)
+
+// A ListedUpload is an upload under its key, or a prefix that stands for several.
+type ListedUpload struct {
+	Key      string
+	IsPrefix bool
+	Upload
+}
+
+// ListUploads returns the open uploads whose keys the caller may write, by key
+// and then by age. The page starts after the selection's key, or within that key
+// after the upload afterID. The state answers, since MinIO lists only by exact key.
+func (s *Session) ListUploads(ctx context.Context, selection Selection, afterID string) (page []ListedUpload, truncated bool, err error) {
+	if _, err := s.lookUp(access.List, selection.folder()); err != nil || selection.Limit <= 0 {
+		return nil, false, ignoreAbsent(err)
+	}
+	// Records have the canonical spelling, and keys the caller's.
+	recorded, spelled := s.snapshot.Canonical(selection.folder()), selection.Prefix.folder.String()
+	prefix := recorded + selection.Prefix.partial
+	position := state.Upload{Path: prefix}
+	if rest, inside := strings.CutPrefix(selection.After, selection.Prefix.String()); inside {
+		position.Path += rest
+	}
+
+	last := selection.After
+	for {
+		const batch = 1000
+		records, err := s.lake.state.UploadsAfter(ctx, position.Path, position.ID, batch)
+		if err != nil {
+			return nil, false, err
+		}
+		for _, position = range records {
+			rest, inside := strings.CutPrefix(position.Path, prefix)
+			if !inside {
+				return page, false, nil
+			}
+			entry := ListedUpload{Key: spelled + selection.Prefix.partial + rest, Upload: uploadOf(position)}
+			if head, _, found := strings.Cut(rest, selection.Delimiter); found && selection.Delimiter != "" {
+				entry = ListedUpload{Key: selection.Prefix.String() + head + selection.Delimiter, IsPrefix: true}
+			}
+			behind := entry.Key < selection.After || entry.Key == selection.After && (afterID == "" || entry.ID <= afterID)
+			if behind || entry.IsPrefix && entry.Key == last || !s.mayUse(position) {
+				continue
+			}
+			if len(page) == selection.Limit {
+				return page, true, nil
+			}
+			page, last = append(page, entry), entry.Key
+		}
+		if len(records) < batch {
+			return page, false, nil
+		}
+	}
+}
+
+func (s *Session) mayUse(record state.Upload) bool {
+	path, err := workspace.ParsePath(record.Path)
+	if err != nil {
+		return false
+	}
+	d := s.snapshot.Decide(s.caller, access.Write, path)
+	where, allowed := d.Location()
+	return allowed && where.Address() == record.Address
+}

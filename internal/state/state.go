@@ -1,0 +1,66 @@
+// Package state keeps what a gateway must remember and that is not policy, in SQLite.
+package state
+
+import (
+	"context"
+	"database/sql"
+	"embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+
+	"github.com/pressly/goose/v3"
+	_ "modernc.org/sqlite" // the driver
+)
+
+//go:embed migrations/*.sql
+var migrations embed.FS
+
+// DB is an open state database. It is safe for concurrent use, and a change is
+// durable once its call returns.
+type DB struct{ sql *sql.DB }
+
+// Open opens the database in dir, making it or bringing its schema up to date.
+func Open(ctx context.Context, dir string) (*DB, error) {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, fmt.Errorf(`the state folder cannot be made (set "stateDir" in gateway.json to a writable one): %w`, err)
+	}
+	source := url.URL{Scheme: "file", Path: filepath.Join(dir, "state.db"), RawQuery: url.Values{"_pragma": {
+		"busy_timeout(10000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)",
+	}}.Encode()}
+	db, err := sql.Open("sqlite", source.String())
+	if err != nil {
+		return nil, err
+	}
+	db.SetMaxOpenConns(1) // SQLite has one writer; waiting here is fairer than its busy loop
+	if err := migrate(ctx, db); err != nil {
+		return nil, errors.Join(fmt.Errorf("the state database %s: %w", source.Path, err), db.Close())
+	}
+	return &DB{db}, nil
+}
+
+func migrate(ctx context.Context, db *sql.DB) error {
+	files, err := fs.Sub(migrations, "migrations")
+	if err != nil {
+		return err
+	}
+	provider, err := goose.NewProvider(goose.DialectSQLite3, db, files)
+	if err != nil {
+		return err
+	}
+	found, known, err := provider.GetVersions(ctx)
+	if err != nil {
+		return err
+	}
+	if found > known {
+		return fmt.Errorf("its schema is version %d, and this release knows only %d; run a newer release", found, known)
+	}
+	_, err = provider.Up(ctx)
+	return err
+}
+
+// Close closes the database.
+func (db *DB) Close() error { return db.sql.Close() }

@@ -1,0 +1,62 @@
+// Package s3door translates the S3 protocol into the operations of package lake.
+// It decides nothing and cannot reach a store.
+package s3door
+
+import (
+	"crypto/rand"
+	"log/slog"
+	"net/http"
+	"time"
+
+	"lakegate/internal/auth/sigv4"
+	"lakegate/internal/lake"
+	"lakegate/internal/secret"
+)
+
+// Door is an http.Handler that speaks S3.
+type Door struct {
+	Lake *lake.Lake
+	Log  *slog.Logger
+	// Domains are the host names below which a name stands for a bucket.
+	Domains []string
+}
+
+func (d *Door) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	c := &call{w: w, r: r, id: rand.Text()[:16], log: d.Log}
+	w.Header().Set("X-Amz-Request-Id", c.id)
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	if err := d.serve(c); err != nil {
+		c.fail(err)
+	}
+}
+
+func (d *Door) serve(c *call) error {
+	c.resource = resourceOf(c.r, d.Domains)
+	if err := c.parseQuery(); err != nil {
+		return err
+	}
+	op := route(c)
+	c.operation = op.name
+	if op.name == formUpload {
+		return op.serve(c) // its credentials are in the body, so it is refused by name first
+	}
+
+	var err error
+	origin := lake.Origin{RequestID: c.id, Client: c.r.RemoteAddr, Operation: op.name, Resource: c.resource}
+	c.session, err = d.Lake.Authenticate(origin, func(secretOf func(string) (secret.Text, bool)) (string, error) {
+		if c.signature, err = sigv4.Verify(c.r, c.query, secretOf, time.Now()); err != nil {
+			return "", err
+		}
+		return c.signature.KeyID, nil
+	})
+	if err != nil {
+		return err
+	}
+	if err := c.parsePath(); err != nil {
+		return err
+	}
+	if err := op.checkSupported(c); err != nil {
+		return err
+	}
+	return op.serve(c)
+}

@@ -1,0 +1,132 @@
+package s3door
+
+import (
+	"encoding/xml"
+	"fmt"
+	"io"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"lakegate/internal/checksum"
+)
+
+// maxXML has room for 1,000 keys of 1,024 bytes in which every byte is escaped.
+const maxXML = 8 << 20
+
+var errMalformedXML = badRequest("MalformedXML", "the XML body is not well-formed, or not of the form that this operation takes")
+
+// readXML reads a whole, verified body. checksumsAreOwn is false where the
+// x-amz-checksum- headers speak of something other than this body.
+func (c *call) readXML(into any, checksumsAreOwn bool) error {
+	data, err := c.readSmallBody(checksumsAreOwn)
+	if err != nil {
+		return err
+	}
+	if xml.Unmarshal(data, into) != nil {
+		return errMalformedXML
+	}
+	return nil
+}
+
+func (c *call) readSmallBody(checksumsAreOwn bool) ([]byte, error) {
+	tooLong := badRequest("MaxMessageLengthExceeded", "an XML body may have at most %d bytes", maxXML)
+	body, err := c.openBody(checksumsAreOwn)
+	if err != nil {
+		return nil, err
+	}
+	if body.Size > maxXML {
+		return nil, tooLong
+	}
+	data, err := io.ReadAll(io.LimitReader(body.Reader, maxXML+1))
+	if len(data) > maxXML {
+		return nil, tooLong
+	}
+	return data, err
+}
+
+func (c *call) reply(document any) error { return c.replyStatus(http.StatusOK, document) }
+
+func (c *call) replyStatus(status int, document any) error {
+	encoded, err := xml.Marshal(document)
+	if err != nil {
+		return err
+	}
+	c.w.Header().Set("Content-Type", "application/xml")
+	c.w.Header().Set("Content-Length", strconv.Itoa(len(xml.Header)+len(encoded)))
+	c.w.WriteHeader(status)
+	_, _ = io.WriteString(c.w, xml.Header) // a client that has left cannot be told
+	_, _ = c.w.Write(encoded)
+	return nil
+}
+
+// text is a name in XML. Unlike a string it keeps control characters, as S3
+// does, where encoding/xml would turn them into another name.
+type text string
+
+func (t text) MarshalXML(encoder *xml.Encoder, start xml.StartElement) error {
+	var escaped strings.Builder
+	for _, r := range t {
+		switch {
+		case r == '&':
+			escaped.WriteString("&amp;")
+		case r == '<':
+			escaped.WriteString("&lt;")
+		case r == '>':
+			escaped.WriteString("&gt;")
+		case r == '"':
+			escaped.WriteString("&quot;")
+		case r < ' ':
+			fmt.Fprintf(&escaped, "&#x%X;", r)
+		default:
+			escaped.WriteRune(r)
+		}
+	}
+	return encoder.EncodeElement(struct {
+		Inner string `xml:",innerxml"`
+	}{escaped.String()}, start)
+}
+
+func quoted(etag string) text { return text(`"` + etag + `"`) }
+
+// timestamp has whole seconds, as Last-Modified does, so that the two agree.
+func timestamp(at time.Time) string { return at.UTC().Format("2006-01-02T15:04:05") + ".000Z" }
+
+const storageClass = "STANDARD"
+
+type owner struct {
+	ID          string
+	DisplayName string
+}
+
+// lakeOwner owns every object: who may use one is the policy's business.
+var lakeOwner = &owner{"lakegate", "lakegate"}
+
+// checksumElements holds at most one checksum, under the element that names its algorithm.
+type checksumElements struct {
+	ChecksumCRC32     string `xml:",omitempty"`
+	ChecksumCRC32C    string `xml:",omitempty"`
+	ChecksumCRC64NVME string `xml:",omitempty"`
+	ChecksumSHA1      string `xml:",omitempty"`
+	ChecksumSHA256    string `xml:",omitempty"`
+}
+
+func (e *checksumElements) byAlgorithm() map[checksum.Algorithm]*string {
+	return map[checksum.Algorithm]*string{
+		checksum.CRC32: &e.ChecksumCRC32, checksum.CRC32C: &e.ChecksumCRC32C, checksum.CRC64NVME: &e.ChecksumCRC64NVME,
+		checksum.SHA1: &e.ChecksumSHA1, checksum.SHA256: &e.ChecksumSHA256,
+	}
+}
+
+func elementsOf(sum checksum.Sum) (elements checksumElements) {
+	if element := elements.byAlgorithm()[sum.Algorithm]; element != nil {
+		*element = sum.Value
+	}
+	return elements
+}
+
+func (e *checksumElements) sum() (checksum.Sum, error) {
+	elements := e.byAlgorithm()
+	return oneChecksum(func(algorithm checksum.Algorithm) string { return *elements[algorithm] })
+}

@@ -1,0 +1,67 @@
+// Package proxy is the gateway's data port: an http.Handler that serves one
+// lake folder to S3 clients.
+package proxy
+
+import (
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+	"net/http"
+	"time"
+
+	"lakegate/config"
+	"lakegate/internal/audit"
+	"lakegate/internal/lake"
+	"lakegate/internal/state"
+	"lakegate/proxy/internal/s3door"
+)
+
+// Options says where a Handler reports.
+type Options struct {
+	// Audit gets one JSON line for each decision. It is required. A request whose
+	// line cannot be written is refused.
+	Audit io.Writer
+	// Log gets the causes of failed requests. The default is slog.Default().
+	Log *slog.Logger
+}
+
+// Handler serves the policy that its folder has in force at each request. It
+// must be mounted at the root, behind nothing that cleans paths or changes
+// signed headers.
+type Handler struct {
+	door  *s3door.Door
+	lake  *lake.Lake
+	state *state.DB
+	idle  time.Duration
+}
+
+// New opens the folder's state database and returns its handler.
+func New(ctx context.Context, folder *config.Folder, options Options) (*Handler, error) {
+	if options.Audit == nil {
+		return nil, errors.New("proxy: Options.Audit is required")
+	}
+	if options.Log == nil {
+		options.Log = slog.Default()
+	}
+	settings := folder.Settings()
+	db, err := state.Open(ctx, settings.StateDir)
+	if err != nil {
+		return nil, err
+	}
+	operations := lake.New(folder, db, audit.New(options.Audit))
+	door := &s3door.Door{Lake: operations, Log: options.Log, Domains: settings.Domains}
+	return &Handler{door: door, lake: operations, state: db, idle: settings.IdleTimeout}, nil
+}
+
+func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	writer, request := boundIdleTime(w, r, h.idle)
+	h.door.ServeHTTP(writer, request)
+	writer.extendWrite() // for what the server has yet to flush
+}
+
+// Close releases the database and the connections to stores. Requests must have ended.
+func (h *Handler) Close() error {
+	h.lake.Close()
+	return h.state.Close()
+}
