@@ -1,0 +1,66 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"lakegate/internal/access"
+)
+
+func explainCommand(global *flags) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "explain --as NAME [--action read|list|write|delete] WORKSPACE/ITEM/PATH",
+		Short: "Say whether someone may do something, and why",
+		Args:  cobra.ExactArgs(1),
+	}
+	as := addAsFlag(cmd)
+	actionName := cmd.Flags().String("action", string(access.Read), "read, list, write or delete")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		action := access.Action(strings.ToLower(*actionName))
+		if !slices.Contains([]access.Action{access.Read, access.List, access.Write, access.Delete}, action) {
+			return fmt.Errorf("--action takes read, list, write or delete, not %q", *actionName)
+		}
+		q, err := global.ask(*as, args[0])
+		if err != nil {
+			return err
+		}
+		if q.path.IsRoot() {
+			return errors.New("the path must start with a workspace or an alias")
+		}
+		snapshot := q.folder.Snapshot()
+		decision := snapshot.Decide(q.caller, action, q.path)
+		result := explanation{decision.Allowed, q.caller.Name, action, q.path.String(), decision.Rule, decision.Explain(), snapshot.Version()}
+		return global.answer(cmd, result.Allowed, result, result.text())
+	}
+	return cmd
+}
+
+type explanation struct {
+	Allowed       bool          `json:"allowed"`
+	Caller        string        `json:"caller"`
+	Action        access.Action `json:"action"`
+	Path          string        `json:"path"`
+	Rule          access.Rule   `json:"rule"`
+	Steps         []access.Step `json:"steps"`
+	PolicyVersion string        `json:"policyVersion"`
+}
+
+func (e explanation) text() string {
+	format := "denied: %s may not %s %s\n"
+	if e.Allowed {
+		format = "allowed: %s may %s %s\n"
+	}
+	var text strings.Builder
+	fmt.Fprintf(&text, format, e.Caller, e.Action, e.Path)
+	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	for _, step := range e.Steps {
+		_, _ = fmt.Fprintf(columns, "  %s\t%s\n", step.Subject, step.Detail)
+	}
+	_ = columns.Flush() // into memory
+	return text.String()
+}

@@ -1,0 +1,40 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"lakegate/config"
+	"lakegate/workspace"
+)
+
+// A question is about one principal and one path.
+type question struct {
+	folder *config.Folder
+	caller *workspace.Principal
+	path   workspace.Path
+}
+
+func addAsFlag(cmd *cobra.Command) *string {
+	as := cmd.Flags().String("as", "", "the user, service principal or group, by name or id")
+	cobra.CheckErr(cmd.MarkFlagRequired("as"))
+	return as
+}
+
+func (f *flags) ask(as, pathText string) (q question, err error) {
+	for _, scheme := range []string{"s3://", "s3a://", "/"} {
+		pathText = strings.TrimPrefix(pathText, scheme)
+	}
+	if q.path, err = workspace.ParsePath(pathText); err != nil {
+		return q, fmt.Errorf("%q is not a path: %w", pathText, err)
+	}
+	if q.folder, err = config.Open(f.lake); err != nil {
+		return q, err
+	}
+	if q.caller = q.folder.Snapshot().Principal(as); q.caller == nil {
+		return q, fmt.Errorf("principals.json has nobody called %q", as)
+	}
+	return q, nil
+}

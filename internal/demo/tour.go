@@ -1,0 +1,115 @@
+package demo
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"lakegate/config"
+	"lakegate/internal/audit"
+	"lakegate/internal/lake"
+	"lakegate/workspace"
+)
+
+const lakehouse = "sales/lake.Lakehouse/"
+
+// A Tour shows a running sample lake. It holds the sample's secrets, which are
+// made to be shown and guard nothing else.
+type Tour struct {
+	Endpoint string    `json:"endpoint"`
+	Lake     string    `json:"lake"`
+	Users    []User    `json:"users"`
+	Commands []Command `json:"commands"`
+}
+
+// A User is one of the sample's users, with the keys that they see in its lakehouse.
+type User struct {
+	AccessKey string   `json:"accessKey"`
+	Secret    string   `json:"secret"`
+	Sees      []string `json:"sees"`
+}
+
+// NewTour lists the lakehouse as each user of a sample lake.
+func NewTour(ctx context.Context, folder *config.Folder, dir string) (*Tour, error) {
+	root, err := workspace.ParsePath(lakehouse)
+	if err != nil {
+		return nil, err
+	}
+	operations := lake.New(folder, nil, audit.New(io.Discard))
+	defer operations.Close()
+	tour := &Tour{Lake: dir}
+	for _, name := range []string{"engineer", "analyst", "intern"} {
+		key, _ := folder.Snapshot().Key(name)
+		user := User{AccessKey: name, Secret: key.Secret.Reveal()}
+		for entry, err := range operations.Impersonate(key.Owner).Walk(ctx, root, true) {
+			if err != nil {
+				return nil, err
+			}
+			user.Sees = append(user.Sees, entry.Key)
+		}
+		tour.Users = append(tour.Users, user)
+	}
+	return tour, nil
+}
+
+// SetEndpoint completes the tour once the gateway's address is known.
+func (t *Tour) SetEndpoint(url string) {
+	analyst := t.Users[1]
+	t.Endpoint, t.Commands = url, commands(url, analyst)
+}
+
+// Text returns the tour for a terminal.
+func (t *Tour) Text() string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "Lakegate is serving a sample lake at %s\n\nThree users list s3://%s\n\n", t.Endpoint, lakehouse)
+	text.WriteString(t.grid())
+	text.WriteString(`
+The engineer is a Contributor. The other two are Viewers, and see what their roles grant.
+Files/partner is an external shortcut. Files/reports is an internal one: it shows to
+everyone, but only the analyst may read its target in the finance workspace.
+
+Access keys and secrets, new for this run:
+`)
+	for _, user := range t.Users {
+		fmt.Fprintf(&text, "  %-9s %s\n", user.AccessKey, user.Secret)
+	}
+	for _, command := range t.Commands {
+		fmt.Fprintf(&text, "\n# %s, as the analyst\n%s\n", command.Client, command.Shell)
+	}
+	fmt.Fprintf(&text, "\nEdit the roles in %s/workspaces/%sroles.json\nand watch the decisions in %[1]s/audit.jsonl. Ctrl-C stops the demo.\n", t.Lake, lakehouse)
+	return text.String()
+}
+
+// grid has a row for each key that anyone sees, and a column for each user.
+func (t *Tour) grid() string {
+	keys := map[string]bool{}
+	rows := [][]string{{""}}
+	for _, user := range t.Users {
+		rows[0] = append(rows[0], user.AccessKey)
+		for _, key := range user.Sees {
+			keys[key] = true
+		}
+	}
+	for _, key := range slices.Sorted(maps.Keys(keys)) {
+		row := []string{key}
+		for _, user := range t.Users {
+			mark := "-"
+			if slices.ContainsFunc(user.Sees, func(seen string) bool { return strings.HasPrefix(seen, key) }) {
+				mark = "yes"
+			}
+			row = append(row, mark)
+		}
+		rows = append(rows, row)
+	}
+	var text strings.Builder
+	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	for _, row := range rows {
+		_, _ = fmt.Fprintln(columns, "  "+strings.Join(row, "\t"))
+	}
+	_ = columns.Flush() // into memory
+	return text.String()
+}
