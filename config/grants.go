@@ -91,10 +91,11 @@ func (g grantReader) constrain(text jsonfile.Text, granted []workspace.Path, hid
 		text.Errorf("role %q constrains %s, which lies in none of the rule's paths", g.role.Name, table)
 	case shortcut != nil && shortcut.External == nil:
 		text.Errorf("role %q constrains %s, which is reached through an internal shortcut; put the constraint on %s instead", g.role.Name, table, shortcut.Target)
-	case len(beneath.Internal()) > 0:
-		text.Errorf("role %q constrains %s, which holds the internal shortcut %s that no constraint here can close", g.role.Name, table, beneath.Internal()[0].Path)
 	case hidesSomething:
 		g.role.Constrained = append(g.role.Constrained, table)
+		if inside := beneath.Internal(); len(inside) > 0 {
+			text.Warnf("the constraint does not close the internal shortcut %s, which is decided at %s", inside[0].Path, inside[0].Target)
+		}
 	}
 }
 

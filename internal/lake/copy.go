@@ -1,11 +1,11 @@
 package lake
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
 	"lakegate/internal/access"
-	"lakegate/internal/checksum"
 	"lakegate/internal/fault"
 	"lakegate/internal/object"
 	"lakegate/internal/store"
@@ -38,12 +38,7 @@ func (s *Session) Copy(ctx context.Context, source Source, path workspace.Path, 
 		return object.Info{}, fault.New(fault.Invalid, "copying an object onto itself changes nothing unless its metadata is replaced")
 	}
 	attributesFor := func(content *object.Content) object.Attributes {
-		attributes := content.Attributes
-		if replacement != nil {
-			attributes = *replacement
-		}
-		attributes.Checksum = checksum.Sum{}
-		return attributes
+		return *cmp.Or(replacement, &content.Attributes)
 	}
 
 	// A store's own copy cannot be trusted with a condition on the target.

@@ -28,8 +28,6 @@ type Attributes struct {
 	Headers map[string]string `json:"headers,omitempty"`
 	// Metadata is the user's own, with names in lower case.
 	Metadata map[string]string `json:"metadata,omitempty"`
-	// Checksum is that of the whole object, if it was known before the bytes.
-	Checksum checksum.Sum `json:"checksum,omitzero"`
 }
 
 // Info describes one version of an object.
@@ -38,6 +36,8 @@ type Info struct {
 	// ETag is without quotes. It is the same in every answer about this version.
 	ETag     string
 	Modified time.Time
+	// Checksum is one that the store keeps, if any.
+	Checksum checksum.Sum
 	Attributes
 }
 

@@ -74,6 +74,9 @@ func (d draft) fill(body object.Body, attributes object.Attributes) (object.Info
 		return object.Info{}, err
 	}
 	kept := record{ETag: hex.EncodeToString(digest.Sum(nil)), Attributes: attributes}
+	if body.Checksum != nil {
+		kept.Checksum = *body.Checksum
+	}
 	return kept.stamp(d.File)
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"lakegate/internal/checksum"
 	"lakegate/internal/fault"
 	"lakegate/internal/object"
 	"lakegate/listing"
@@ -26,9 +27,10 @@ const (
 // JSON in an extended attribute, and so is renamed into place with the file.
 type record struct {
 	// Size and Modified tell whether the file is still the one that was put.
-	Size     int64  `json:"size"`
-	Modified int64  `json:"modified"`
-	ETag     string `json:"etag"`
+	Size     int64        `json:"size"`
+	Modified int64        `json:"modified"`
+	ETag     string       `json:"etag"`
+	Checksum checksum.Sum `json:"checksum,omitzero"`
 	object.Attributes
 	// Parts holds a multipart object's part sizes, as runs of size and count.
 	Parts [][2]int64 `json:"parts,omitempty"`
@@ -72,7 +74,7 @@ func (r *record) stamp(file *os.File) (object.Info, error) {
 }
 
 func (r *record) info() object.Info {
-	return object.Info{Size: r.Size, ETag: r.ETag, Modified: time.Unix(0, r.Modified), Attributes: r.Attributes}
+	return object.Info{Size: r.Size, ETag: r.ETag, Modified: time.Unix(0, r.Modified), Checksum: r.Checksum, Attributes: r.Attributes}
 }
 
 // describe returns the record of an open file or folder, making one up if need be.

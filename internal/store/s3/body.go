@@ -2,127 +2,110 @@ package s3
 
 import (
 	"bytes"
-	"errors"
+	"crypto/md5" //nolint:gosec // Content-MD5 is what every store checks
+	"encoding/base64"
 	"io"
 	"os"
-	"sync"
 
+	"lakegate/internal/checksum"
 	"lakegate/internal/object"
 )
 
 // smallBody is the most that is read into memory before the store is called.
 const smallBody = 256 << 10
 
+const unsignedPayload = "UNSIGNED-PAYLOAD"
+
 // An outgoing body has a known size, and is never sent in full unless its
 // source ended cleanly.
 type outgoing struct {
 	io.Reader
-	size int64
+	size, wireSize int64
+	// options must be given to the call that sends it.
+	options []option
 	// stream is set if the source is still to be read.
 	stream *heldBack
 	spool  *os.File
 }
 
-func prepare(body object.Body) (*outgoing, error) {
-	switch {
-	case body.Size == object.UnknownSize:
-		return spool(body.Reader)
-	case body.Size <= smallBody:
-		data, err := io.ReadAll(io.LimitReader(body.Reader, body.Size+1))
-		if err == nil && int64(len(data)) != body.Size {
-			err = object.ErrWrongSize
+// prepare readies a body. keepChecksum asks the store to keep the sender's checksum.
+func (s *Store) prepare(body object.Body, keepChecksum bool) (*outgoing, error) {
+	out := &outgoing{Reader: body.Reader, size: body.Size}
+	if body.Size == object.UnknownSize {
+		if err := out.spoolToFile(); err != nil {
+			return nil, err
 		}
-		return &outgoing{Reader: bytes.NewReader(data), size: int64(len(data))}, err
 	}
-	stream := &heldBack{source: body.Reader, left: body.Size}
-	return &outgoing{Reader: stream, size: body.Size, stream: stream}, nil
+	if out.wireSize = out.size; out.size <= smallBody {
+		if err := out.readIntoMemory(); err != nil {
+			out.release()
+			return nil, err
+		}
+	} else {
+		out.stream = &heldBack{source: out.Reader, left: out.size}
+		out.Reader, out.options = out.stream, []option{once}
+	}
+
+	sum := body.Checksum
+	if !keepChecksum || !s.takesChecksums {
+		sum = nil
+	}
+	switch {
+	case sum != nil && sum.Value != "":
+		out.options = append(out.options, withHeaders(map[string]string{sum.Algorithm.Header(): sum.Value}))
+	case sum != nil:
+		out.frame(sum.Algorithm, func() string { return sum.Value })
+		return out, nil
+	case out.stream != nil && s.unknownMake:
+		digest := checksum.CRC32.New()
+		out.Reader = io.TeeReader(out.Reader, digest)
+		out.frame(checksum.CRC32, func() string { return checksum.CRC32.Of(digest).Value })
+		return out, nil
+	}
+	out.options = append(out.options, withBodyMode(unsignedPayload))
+	return out, nil
 }
 
-// spool learns a body's size, which S3 wants first, by way of a nameless file.
-func spool(source io.Reader) (*outgoing, error) {
-	file, err := os.CreateTemp("", "lakegate-")
-	if err != nil {
-		return nil, err
+// spoolToFile learns a body's size, which S3 wants first, by way of a nameless file.
+func (o *outgoing) spoolToFile() (err error) {
+	if o.spool, err = os.CreateTemp("", "lakegate-"); err != nil {
+		return err
 	}
-	_ = os.Remove(file.Name())
-	size, err := io.Copy(file, source)
-	if err != nil {
-		_ = file.Close()
-		return nil, err
+	_ = os.Remove(o.spool.Name())
+	if o.size, err = io.Copy(o.spool, o.Reader); err != nil {
+		o.release()
+		return err
 	}
-	return &outgoing{Reader: io.NewSectionReader(file, 0, size), size: size, spool: file}, nil
+	o.Reader = io.NewSectionReader(o.spool, 0, o.size)
+	return nil
+}
+
+func (o *outgoing) readIntoMemory() error {
+	data, err := io.ReadAll(io.LimitReader(o.Reader, o.size+1))
+	if err == nil && int64(len(data)) != o.size {
+		err = object.ErrWrongSize
+	}
+	digest := md5.Sum(data) //nolint:gosec // as at the import
+	o.Reader = bytes.NewReader(data)
+	o.options = []option{withHeaders(map[string]string{"Content-Md5": base64.StdEncoding.EncodeToString(digest[:])})}
+	return err
+}
+
+func (o *outgoing) release() {
+	if o.spool != nil {
+		_ = o.spool.Close()
+	}
 }
 
 // finish ends the use of the source, which the HTTP transport could otherwise
 // read after the call has returned. If the source failed, that is the call's
 // true error; otherwise it classifies the SDK's.
 func (o *outgoing) finish(callErr error) error {
-	if o.spool != nil {
-		_ = o.spool.Close()
-	}
+	defer o.release()
 	if o.stream != nil {
 		if err := o.stream.detach(); err != nil {
 			return err
 		}
 	}
 	return classify(callErr)
-}
-
-// heldBack passes a body on but for its last bytes, which it releases only after
-// the source has reported its end.
-type heldBack struct {
-	mutex  sync.Mutex
-	source io.Reader
-	left   int64
-	// beforeEnd, if set, runs before the last bytes go.
-	beforeEnd func() error
-	failure   error
-}
-
-var errDetached = errors.New("the request is over")
-
-func (h *heldBack) Read(p []byte) (int, error) {
-	h.mutex.Lock()
-	defer h.mutex.Unlock()
-	switch {
-	case h.failure != nil:
-		return 0, h.failure
-	case h.left == 0:
-		return 0, io.EOF
-	case h.source == nil:
-		return 0, errDetached
-	}
-	n, err := h.source.Read(p[:min(int64(len(p)), h.left)])
-	h.left -= int64(n)
-	switch {
-	case err != nil && !errors.Is(err, io.EOF):
-		h.failure = err
-	case h.left == 0:
-		h.failure = h.confirmEnd()
-	case err != nil:
-		h.failure = object.ErrWrongSize
-	}
-	if h.failure != nil {
-		return 0, h.failure
-	}
-	return n, nil
-}
-
-func (h *heldBack) confirmEnd() error {
-	switch extra, err := io.Copy(io.Discard, io.LimitReader(h.source, 1)); {
-	case err != nil:
-		return err
-	case extra > 0:
-		return object.ErrWrongSize
-	case h.beforeEnd != nil:
-		return h.beforeEnd()
-	}
-	return nil
-}
-
-func (h *heldBack) detach() error {
-	h.mutex.Lock()
-	defer h.mutex.Unlock()
-	h.source = nil
-	return h.failure
 }

@@ -41,7 +41,7 @@ func quoted(etag string) *string { return aws.String(`"` + etag + `"`) }
 
 // checkListable refuses a key that would hide others from listings, or be hidden itself.
 func (s *Store) checkListable(ctx context.Context, target store.Target) error {
-	if !s.hidesNestedKeys {
+	if !s.unknownMake {
 		return nil
 	}
 	const parallelProbes = 8

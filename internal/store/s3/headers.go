@@ -1,6 +1,7 @@
 package s3
 
 import (
+	"context"
 	"net/http"
 	"strings"
 	"time"
@@ -30,9 +31,15 @@ func withHeaders(headers map[string]string) option {
 	}
 }
 
-// withUnsignedBody lets a body stream: signing it would mean reading it twice.
-func withUnsignedBody(o *s3.Options) {
-	o.APIOptions = append(o.APIOptions, v4.SwapComputePayloadSHA256ForUnsignedPayloadMiddleware)
+// withBodyMode signs a placeholder for the body, which would otherwise be read twice.
+func withBodyMode(mode string) option {
+	declare := middleware.FinalizeMiddlewareFunc("BodyMode",
+		func(ctx context.Context, in middleware.FinalizeInput, next middleware.FinalizeHandler) (middleware.FinalizeOutput, middleware.Metadata, error) {
+			return next.HandleFinalize(v4.SetPayloadHash(ctx, mode), in)
+		})
+	return func(o *s3.Options) {
+		o.APIOptions = append(o.APIOptions, func(stack *middleware.Stack) error { return stack.Finalize.Add(declare, middleware.Before) })
+	}
 }
 
 // once turns retries off. A stream cannot be sent again, and a repeated

@@ -3,6 +3,7 @@ package s3
 import (
 	"cmp"
 	"context"
+	"errors"
 	"net/url"
 	"slices"
 	"strings"
@@ -25,53 +26,109 @@ func (s *Store) HasFolder(ctx context.Context, folder workspace.Path) (bool, err
 	return len(entries) > 0, err
 }
 
-// List implements store.Store. The store's continuation tokens stay inside this call.
+// List implements store.Store. It pages by position and never by the store's
+// token, for which MinIO would walk and cache the whole rest of the listing.
 func (s *Store) List(ctx context.Context, folder workspace.Path, query listing.Query) ([]listing.Entry, error) {
-	base := folder.AsFolder().String()
-	in := &s3.ListObjectsV2Input{Bucket: s.bucket, Prefix: aws.String(base + query.Prefix), EncodingType: types.EncodingTypeUrl}
-	if !query.Recursive {
-		in.Delimiter = aws.String("/")
-	}
-	if strings.Trim(query.Prefix, ". ") == "" && query.Prefix != "" {
+	l := &lister{Store: s, query: query, base: folder.AsFolder().String()}
+	partial, after := query.Prefix, query.After
+	if partial != "" && strings.Trim(partial, ". ") == "" {
 		// MinIO takes the start of a name such as ".crc" for a dot segment, and refuses it.
-		in.Prefix, query.After = aws.String(base), max(query.After, before(query.Prefix))
+		partial, after = "", max(after, before(partial))
 	}
-	if query.After != "" {
-		in.StartAfter = aws.String(base + query.After)
+	if err := l.scan(ctx, "", partial, after); err != nil {
+		return nil, err
 	}
+	return l.entries, nil
+}
 
-	var entries []listing.Entry
-	for len(entries) < query.Limit {
-		// One more than is missing: a store may repeat the prefix that StartAfter lies
-		// in, and MinIO answers a limit of one without looking beyond an exact match.
-		in.MaxKeys = aws.Int32(int32(min(query.Limit-len(entries)+1, maxKeys))) //nolint:gosec // at most maxKeys
-		out, err := s.client.ListObjectsV2(ctx, in)
-		if err = classify(err); isAbsent(err) && len(entries) == 0 {
-			return nil, nil
-		} else if err != nil {
-			return nil, err
-		}
-		page, err := entriesOf(out, base)
-		if err != nil {
-			return nil, err
-		}
-		for _, entry := range page {
-			if entry.Key > query.Prefix && !strings.HasPrefix(entry.Key, query.Prefix) {
-				return entries[:min(len(entries), query.Limit)], nil
-			}
-			if strings.HasPrefix(entry.Key, query.Prefix) && (query.After == "" || entry.Key > query.After) {
-				entries = append(entries, entry)
+// A lister answers one query. All its keys are relative to base.
+type lister struct {
+	*Store
+	query   listing.Query
+	base    string
+	entries []listing.Entry
+	done    bool
+}
+
+// scan adds the entries that begin with folder+partial and follow a position.
+func (l *lister) scan(ctx context.Context, folder, partial, position string) error {
+	for {
+		if child, _, nested := strings.Cut(strings.TrimPrefix(position, folder), "/"); nested && l.unknownMake {
+			var err error
+			if position, err = l.leave(ctx, folder+child, position); err != nil || l.done {
+				return err
 			}
 		}
-		if !aws.ToBool(out.IsTruncated) {
+		page, truncated, err := l.fetch(ctx, folder+partial, position)
+		if err != nil || l.add(page) || !truncated {
+			return err
+		}
+		if len(page) == 0 || page[len(page)-1].Key <= position {
+			return fault.New(fault.Unavailable, "the store's listing does not advance")
+		}
+		position = page[len(page)-1].Key
+	}
+}
+
+// leave lists the rest of the subfolder that a position lies in, and returns a
+// position just beyond it.
+//
+// MinIO cannot be asked to start inside a subfolder. To reach "a/x" it also walks
+// "a-b/…" and "a.txt", which sort before that. It counts them against the page's
+// size, and then leaves keys out of a page that it calls complete.
+func (l *lister) leave(ctx context.Context, subfolder, position string) (string, error) {
+	if _, err := workspace.ParsePath(subfolder + "/"); err == nil && l.query.Recursive {
+		if err := l.scan(ctx, subfolder+"/", "", position); err != nil || l.done {
+			return "", err
+		}
+	}
+	next := subfolder + "0" // the first name after every key in the subfolder
+	page, _, err := l.fetch(ctx, next, "")
+	if len(page) > 0 && page[0].Key == next {
+		l.add(page[:1])
+	}
+	return next, err
+}
+
+// add takes the entries that the query asks for, and reports whether it has all.
+func (l *lister) add(page []listing.Entry) (done bool) {
+	for _, entry := range page {
+		matches := strings.HasPrefix(entry.Key, l.query.Prefix)
+		if _, err := workspace.ParsePath(entry.Key); err == nil && matches && (entry.Key > l.query.After || l.query.After == "") {
+			l.entries, l.query.After = append(l.entries, entry), entry.Key
+		}
+		if l.done = len(l.entries) == l.query.Limit || !matches && entry.Key > l.query.Prefix; l.done {
 			break
 		}
-		if next := aws.ToString(out.NextContinuationToken); next == "" || next == aws.ToString(in.ContinuationToken) {
-			return nil, fault.New(fault.Unavailable, "the store cut a listing short")
-		}
-		in.ContinuationToken = out.NextContinuationToken
 	}
-	return entries[:min(len(entries), query.Limit)], nil
+	return l.done
+}
+
+func (l *lister) fetch(ctx context.Context, prefix, after string) (page []listing.Entry, truncated bool, err error) {
+	// More than is missing: a store may repeat the prefix that the position lies in,
+	// and MinIO counts each object whose name is a beginning of the position's.
+	spare := len(after) - strings.LastIndexByte(after, '/')
+	in := &s3.ListObjectsV2Input{
+		Bucket: l.bucket, Prefix: aws.String(l.base + prefix), EncodingType: types.EncodingTypeUrl,
+		MaxKeys: aws.Int32(int32(min(l.query.Limit-len(l.entries)+spare, maxKeys))), //nolint:gosec // at most maxKeys
+	}
+	if !l.query.Recursive {
+		in.Delimiter = aws.String("/")
+	}
+	if after != "" {
+		in.StartAfter = aws.String(l.base + after)
+	}
+	out, err := l.client.ListObjectsV2(ctx, in)
+	if err = classify(err); errors.Is(err, fault.NotFound) {
+		// Absent keys list as nothing, so this came from something other than the bucket.
+		return nil, false, fault.New(fault.Unavailable, "the store's endpoint does not list as S3 does")
+	} else if isAbsent(err) {
+		return nil, false, nil
+	} else if err != nil {
+		return nil, false, err
+	}
+	page, err = entriesOf(out, l.base)
+	return page, aws.ToBool(out.IsTruncated), err
 }
 
 // before returns a position shortly before a name that ends in an ASCII character.
@@ -95,7 +152,7 @@ func entriesOf(out *s3.ListObjectsV2Output, base string) ([]listing.Entry, error
 		entries = append(entries, listing.Entry{Key: aws.ToString(prefix.Prefix), IsPrefix: true})
 	}
 
-	valid := entries[:0]
+	own := entries[:0]
 	for _, entry := range entries {
 		if out.EncodingType == types.EncodingTypeUrl {
 			var err error
@@ -104,11 +161,10 @@ func entriesOf(out *s3.ListObjectsV2Output, base string) ([]listing.Entry, error
 			}
 		}
 		var inside bool
-		entry.Key, inside = strings.CutPrefix(entry.Key, base)
-		if _, err := workspace.ParsePath(entry.Key); inside && err == nil {
-			valid = append(valid, entry)
+		if entry.Key, inside = strings.CutPrefix(entry.Key, base); inside {
+			own = append(own, entry)
 		}
 	}
-	slices.SortFunc(valid, func(a, b listing.Entry) int { return cmp.Compare(a.Key, b.Key) })
-	return valid, nil
+	slices.SortFunc(own, func(a, b listing.Entry) int { return cmp.Compare(a.Key, b.Key) })
+	return own, nil
 }

@@ -4,10 +4,17 @@
 //   - Some ignore a condition (MinIO on CopyObject and DeleteObject), or check it
 //     before the write and not with it. So a conditional change holds a lock on
 //     its key, checks the condition itself, and passes it on as well.
-//   - MinIO leaves "a/c" out of listings while an object "a" exists. So on stores
-//     other than Amazon's and Google's, a write that would bring that about is refused.
 //   - A store publishes an object on its last byte. So that byte is held back
 //     until the body has passed its checks.
+//
+// Any store but Amazon's and Google's may be MinIO or versitygw, so there also:
+//
+//   - MinIO leaves "a/c" out of listings while an object "a" exists. So a write
+//     that would bring that about is refused.
+//   - MinIO can leave keys out of a listing that starts inside a subfolder. So
+//     none does; see lister.leave.
+//   - versitygw publishes a body that was cut off, unless a checksum tells it.
+//     So every body carries one.
 package s3
 
 import (
@@ -64,8 +71,9 @@ type Store struct {
 	// address tells this bucket's keys from others' in locks.
 	address string
 
-	hidesNestedKeys bool
-	takesChecksums  bool
+	// unknownMake is set unless the store is Amazon's or Google's.
+	unknownMake    bool
+	takesChecksums bool
 }
 
 var (
@@ -100,12 +108,12 @@ func (c *Clients) Open(ctx context.Context, spec *location.Store) (*Store, error
 	}
 	host := spec.Host()
 	return &Store{
-		client:          s3.New(options),
-		bucket:          &spec.Bucket,
-		locks:           &c.locks,
-		address:         location.Location{Store: spec}.Address(),
-		hidesNestedKeys: host != location.AmazonHost && host != location.GoogleHost,
-		takesChecksums:  host != location.GoogleHost,
+		client:         s3.New(options),
+		bucket:         &spec.Bucket,
+		locks:          &c.locks,
+		address:        location.Location{Store: spec}.Address(),
+		unknownMake:    host != location.AmazonHost && host != location.GoogleHost,
+		takesChecksums: host != location.GoogleHost,
 	}, nil
 }
 

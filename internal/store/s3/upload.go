@@ -26,14 +26,14 @@ func (s *Store) StartUpload(ctx context.Context, key workspace.Path, attributes 
 
 // PutPart implements store.Store.
 func (s *Store) PutPart(ctx context.Context, upload store.Upload, number int, body object.Body) (object.Part, error) {
-	content, err := prepare(body)
+	content, err := s.prepare(body, false)
 	if err != nil {
 		return object.Part{}, err
 	}
 	out, err := s.client.UploadPart(ctx, &s3.UploadPartInput{
 		Bucket: s.bucket, Key: aws.String(upload.Key.String()), UploadId: &upload.ID, PartNumber: partNumber(number),
-		Body: content.Reader, ContentLength: &content.size,
-	}, withUnsignedBody, once)
+		Body: content.Reader, ContentLength: &content.wireSize,
+	}, content.options...)
 	if err = content.finish(err); err != nil {
 		return object.Part{}, err
 	}

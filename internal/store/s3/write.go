@@ -17,7 +17,7 @@ func (s *Store) Put(ctx context.Context, target store.Target, body object.Body, 
 	if err := s.checkListable(ctx, target); err != nil {
 		return object.Info{}, err
 	}
-	content, err := prepare(body)
+	content, err := s.prepare(body, true)
 	if err != nil {
 		return object.Info{}, err
 	}
@@ -36,20 +36,17 @@ func (s *Store) Put(ctx context.Context, target store.Target, body object.Body, 
 		// A slow sender should not keep a conditional writer waiting.
 		content.stream.beforeEnd = lock
 	} else if err := lock(); err != nil {
-		_ = content.finish(nil)
+		content.release()
 		return object.Info{}, err
 	}
 
-	options := []option{withUnsignedBody, withHeaders(attributes.Headers)}
-	if content.stream != nil || target.If.IsSet() {
+	options := append(content.options, withHeaders(attributes.Headers))
+	if target.If.IsSet() {
 		options = append(options, once)
-	}
-	if sum := attributes.Checksum; sum.Value != "" && s.takesChecksums {
-		options = append(options, withHeaders(map[string]string{sum.Algorithm.Header(): sum.Value}))
 	}
 	out, err := s.client.PutObject(ctx, &s3.PutObjectInput{
 		Bucket: s.bucket, Key: aws.String(target.Key.String()),
-		Body: content.Reader, ContentLength: &content.size, Metadata: attributes.Metadata,
+		Body: content.Reader, ContentLength: &content.wireSize, Metadata: attributes.Metadata,
 		IfMatch: held.ifMatch, IfNoneMatch: held.ifNoneMatch,
 	}, options...)
 	if err = content.finish(err); err != nil {
@@ -77,7 +74,7 @@ func (s *Store) Delete(ctx context.Context, target store.Target) error {
 		Bucket: s.bucket, Key: aws.String(target.Key.String()), IfMatch: held.ifMatch,
 	})
 	// A store on a file system says so where S3 would remove just the folder's key.
-	if codeOf(err) == "DirectoryNotEmpty" || isAbsent(classify(err)) {
+	if codeOf(err) == "ErrDirectoryNotEmpty" || isAbsent(classify(err)) {
 		return nil
 	}
 	return classify(err)

@@ -19,9 +19,6 @@ func putObject(c *call) error {
 	if err != nil {
 		return err
 	}
-	if body.Checksum != nil && body.Checksum.Value != "" {
-		attributes.Checksum = *body.Checksum
-	}
 	info, err := c.session.Put(c.context(), c.path, body, attributes, c.condition(""))
 	if err != nil {
 		return err
