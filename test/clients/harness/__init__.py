@@ -1,0 +1,1 @@
+"""What the client tests stand on: servers, a lake, and the clients' settings."""

@@ -1,0 +1,30 @@
+"""Fills in the files of settings/, which docs/clients.md shows as they are."""
+
+from pathlib import Path
+from typing import Any
+
+from harness.policy import secret_of
+
+FOLDER = Path(__file__).parent.parent / "settings"
+
+
+def text(name: str, endpoint: str, user: str) -> str:
+    return (
+        (FOLDER / name)
+        .read_text()
+        .replace("http://127.0.0.1:9100", endpoint)
+        .replace("127.0.0.1:9100", endpoint.partition("://")[2])
+        .replace("YOUR_KEY", user)
+        .replace("YOUR_SECRET", secret_of(user))
+    )
+
+
+def variable(name: str, wanted: str, endpoint: str, user: str) -> Any:
+    """Runs a Python snippet, and returns one of the variables that it sets."""
+    variables: dict[str, Any] = {}
+    exec(text(name, endpoint, user), variables)
+    return variables[wanted]
+
+
+def properties(name: str, endpoint: str, user: str) -> dict[str, str]:
+    return dict(line.split(maxsplit=1) for line in text(name, endpoint, user).splitlines())
