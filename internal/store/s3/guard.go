@@ -2,12 +2,9 @@ package s3
 
 import (
 	"context"
-	"errors"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
-	"golang.org/x/sync/errgroup"
 
-	"lakegate/internal/fault"
 	"lakegate/internal/store"
 )
 
@@ -38,36 +35,3 @@ func (s *Store) guard(ctx context.Context, target store.Target) (guard, error) {
 }
 
 func quoted(etag string) *string { return aws.String(`"` + etag + `"`) }
-
-// checkListable refuses a key that would hide others from listings, or be hidden itself.
-func (s *Store) checkListable(ctx context.Context, target store.Target) error {
-	if !s.unknownMake {
-		return nil
-	}
-	const parallelProbes = 8
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(parallelProbes)
-	conflictIf := func(found bool, err error) error {
-		if found {
-			return store.ErrNameConflict
-		}
-		if errors.Is(err, fault.StoreRefused) {
-			return nil // a credential may be for writing only; the write itself will tell
-		}
-		return err
-	}
-
-	folder := target.Key
-	if !folder.IsFolder() {
-		group.Go(func() error { return conflictIf(s.HasFolder(ctx, target.Key)) })
-		folder, _ = folder.Split()
-	}
-	for ; len(folder.String()) > len(target.Base.AsFolder().String()); folder, _ = folder.Split() {
-		file := folder.AsFile()
-		group.Go(func() error {
-			current, err := s.current(ctx, file)
-			return conflictIf(current != nil, err)
-		})
-	}
-	return group.Wait()
-}

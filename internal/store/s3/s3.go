@@ -9,8 +9,9 @@
 //
 // Any store but Amazon's and Google's may be MinIO or versitygw, so there also:
 //
-//   - MinIO leaves "a/c" out of listings while an object "a" exists. So a write
-//     that would bring that about is refused.
+//   - MinIO leaves "a/c" out of listings while an object "a" exists, and
+//     versitygw misspells control characters there. So a write that could not be
+//     listed is refused.
 //   - MinIO can leave keys out of a listing that starts inside a subfolder. So
 //     none does; see lister.leave.
 //   - versitygw publishes a body that was cut off, unless a checksum tells it.

@@ -1,0 +1,72 @@
+package s3
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"github.com/aws/aws-sdk-go-v2/service/s3/types"
+	"golang.org/x/sync/errgroup"
+
+	"lakegate/internal/fault"
+	"lakegate/internal/store"
+	"lakegate/workspace"
+)
+
+// checkListable refuses a key that would hide others from listings, or be hidden itself.
+func (s *Store) checkListable(ctx context.Context, target store.Target) error {
+	if !s.unknownMake {
+		return nil
+	}
+	const parallelProbes = 8
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(parallelProbes)
+	conflictIf := func(found bool, err error) error {
+		if found {
+			return store.ErrNameConflict
+		}
+		if errors.Is(err, fault.StoreRefused) {
+			return nil // a credential may be for writing only; the write itself will tell
+		}
+		return err
+	}
+
+	group.Go(func() error { return s.checkSpelling(ctx, target.Key) })
+	folder := target.Key
+	if !folder.IsFolder() {
+		group.Go(func() error { return conflictIf(s.HasFolder(ctx, target.Key)) })
+		folder, _ = folder.Split()
+	}
+	for ; len(folder.String()) > len(target.Base.AsFolder().String()); folder, _ = folder.Split() {
+		file := folder.AsFile()
+		group.Go(func() error {
+			current, err := s.current(ctx, file)
+			return conflictIf(current != nil, err)
+		})
+	}
+	return group.Wait()
+}
+
+// checkSpelling refuses a key that the store would list under another name.
+func (s *Store) checkSpelling(ctx context.Context, key workspace.Path) error {
+	const minioFolderMark = "__XLDIR__"
+	if strings.Contains(key.AsFolder().String(), minioFolderMark+"/") {
+		return fault.New(fault.InvalidName, "a name cannot end in %s, which MinIO takes for a slash", minioFolderMark)
+	}
+	if !strings.ContainsFunc(key.String(), isOutsideXML) {
+		return nil
+	}
+	out, err := s.client.ListObjectsV2(ctx, &s3.ListObjectsV2Input{
+		Bucket: s.bucket, Prefix: aws.String(key.String()), EncodingType: types.EncodingTypeUrl, MaxKeys: aws.Int32(1),
+	})
+	if err == nil && out.EncodingType != types.EncodingTypeUrl {
+		return fault.New(fault.InvalidName, "this store cannot list a name with a control character")
+	}
+	return classify(err)
+}
+
+func isOutsideXML(r rune) bool {
+	return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xFFFE || r == 0xFFFF
+}
