@@ -8,17 +8,17 @@ import (
 
 type connectionsForm struct {
 	fileForm
-	Connections []connectionForm `json:"connections"`
+	Connections []connectionForm `field:"connections"`
 }
 
 type connectionForm struct {
 	jsonfile.Pos
-	Name jsonfile.Text `json:"name,required"`
-	ID   jsonfile.Text `json:"id" doc:"A GUID. Default: derived from the name."`
+	Name jsonfile.Text `field:"name,required"`
+	ID   jsonfile.Text `field:"id" doc:"A GUID. Default: derived from the name."`
 	serviceForm
-	Scope jsonfile.Text    `json:"scope" doc:"What shortcuts must stay inside: BUCKET/PREFIX for s3, a subfolder for disk."`
-	Users []jsonfile.Text  `json:"users" doc:"Who may create shortcuts with this connection."`
-	ACL   jsonfile.Refused `json:"acl" doc:"allow/deny lists"`
+	Scope jsonfile.Text    `field:"scope" doc:"What shortcuts must stay inside: BUCKET/PREFIX for s3, a subfolder for disk."`
+	Users []jsonfile.Text  `field:"users" doc:"Who may create shortcuts with this connection."`
+	ACL   jsonfile.Refused `field:"acl" doc:"allow/deny lists"`
 }
 
 // A connection is a credential for external shortcuts. Its store names no bucket yet.

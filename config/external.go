@@ -15,16 +15,16 @@ import (
 
 type diskTargetForm struct {
 	jsonfile.Pos
-	Connection jsonfile.Text `json:"connectionId,required" doc:"A connection in connections.json, by name or id."`
-	Subpath    jsonfile.Text `json:"subpath" doc:"A folder below the connection's path. It must lie in the scope."`
+	Connection jsonfile.Text `field:"connectionId,required" doc:"A connection in connections.json, by name or id."`
+	Subpath    jsonfile.Text `field:"subpath" doc:"A folder below the connection's path. It must lie in the scope."`
 }
 
 type bucketTargetForm struct {
 	jsonfile.Pos
-	Connection jsonfile.Text `json:"connectionId,required" doc:"A connection in connections.json, by name or id."`
-	Location   jsonfile.Text `json:"location" doc:"The URL of the connection's endpoint, or of a bucket there."`
-	Bucket     jsonfile.Text `json:"bucket" doc:"Default: the bucket in the location, or else in the connection's scope."`
-	Subpath    jsonfile.Text `json:"subpath" doc:"A folder in the bucket. It must lie in the connection's scope."`
+	Connection jsonfile.Text `field:"connectionId,required" doc:"A connection in connections.json, by name or id."`
+	Location   jsonfile.Text `field:"location" doc:"The URL of the connection's endpoint, or of a bucket there."`
+	Bucket     jsonfile.Text `field:"bucket" doc:"Default: the bucket in the location, or else in the connection's scope."`
+	Subpath    jsonfile.Text `field:"subpath" doc:"A folder in the bucket. It must lie in the connection's scope."`
 }
 
 func (l *loader) connection(reference jsonfile.Text, kind location.Kind) *connection {

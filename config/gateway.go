@@ -34,43 +34,43 @@ type Listener struct {
 type limits struct{ roles, members, paths int }
 
 type fileForm struct {
-	Schema jsonfile.Text `json:"$schema" doc:"This file's JSON Schema, for editors."`
+	Schema jsonfile.Text `field:"$schema" doc:"This file's JSON Schema, for editors."`
 }
 
 type gatewayForm struct {
 	jsonfile.Pos
 	fileForm
-	Version      jsonfile.Number             `json:"version" doc:"The format of the lake folder: 1."`
-	Listen       listenForm                  `json:"listen" doc:"The data port. Default 127.0.0.1:9100."`
-	AdminListen  listenForm                  `json:"adminListen" doc:"The port for health checks. Default 127.0.0.1:9101."`
-	TLS          tlsForm                     `json:"tls" doc:"TLS for each port that has none of its own."`
-	Domains      []jsonfile.Text             `json:"domains" doc:"The gateway's host names, for requests to BUCKET.DOMAIN."`
-	Admins       []jsonfile.Text             `json:"admins" doc:"The gateway's operators. This gives them no data."`
-	DefaultStore jsonfile.Text               `json:"defaultStore" doc:"The store of items that name none."`
-	Stores       []jsonfile.Named[storeForm] `json:"stores" doc:"Where items keep their data, by name."`
-	BucketHome   jsonfile.Text               `json:"bucketHome" doc:"WORKSPACE/ITEM/FOLDER, in which CreateBucket makes folders."`
-	StateDir     jsonfile.Text               `json:"stateDir" doc:"The folder of the state database. Default .state."`
+	Version      jsonfile.Number             `field:"version" doc:"The format of the lake folder: 1."`
+	Listen       listenForm                  `field:"listen" doc:"The data port. Default 127.0.0.1:9100."`
+	AdminListen  listenForm                  `field:"adminListen" doc:"The port for health checks. Default 127.0.0.1:9101."`
+	TLS          tlsForm                     `field:"tls" doc:"TLS for each port that has none of its own."`
+	Domains      []jsonfile.Text             `field:"domains" doc:"The gateway's host names, for requests to BUCKET.DOMAIN."`
+	Admins       []jsonfile.Text             `field:"admins" doc:"The gateway's operators. This gives them no data."`
+	DefaultStore jsonfile.Text               `field:"defaultStore" doc:"The store of items that name none."`
+	Stores       []jsonfile.Named[storeForm] `field:"stores" doc:"Where items keep their data, by name."`
+	BucketHome   jsonfile.Text               `field:"bucketHome" doc:"WORKSPACE/ITEM/FOLDER, in which CreateBucket makes folders."`
+	StateDir     jsonfile.Text               `field:"stateDir" doc:"The folder of the state database. Default .state."`
 	Audit        struct {
-		File jsonfile.Text `json:"file" doc:"The file that audit lines are appended to. Default: standard output."`
-	} `json:"audit"`
+		File jsonfile.Text `field:"file" doc:"The file that audit lines are appended to. Default: standard output."`
+	} `field:"audit"`
 	Limits struct {
-		Roles   jsonfile.Number `json:"rolesPerItem" doc:"Default 250."`
-		Members jsonfile.Number `json:"membersPerRole" doc:"Default 500."`
-		Paths   jsonfile.Number `json:"pathsPerRole" doc:"Default 500."`
-		Idle    jsonfile.Number `json:"idleSeconds" doc:"How long a client may stall. Default 60."`
-	} `json:"limits"`
-	Database jsonfile.Refused `json:"database" doc:"PostgreSQL"`
+		Roles   jsonfile.Number `field:"rolesPerItem" doc:"Default 250."`
+		Members jsonfile.Number `field:"membersPerRole" doc:"Default 500."`
+		Paths   jsonfile.Number `field:"pathsPerRole" doc:"Default 500."`
+		Idle    jsonfile.Number `field:"idleSeconds" doc:"How long a client may stall. Default 60."`
+	} `field:"limits"`
+	Database jsonfile.Refused `field:"database" doc:"PostgreSQL"`
 }
 
 type listenForm = jsonfile.Either[jsonfile.Text, struct {
-	Address jsonfile.Text `json:"address" doc:"HOST:PORT."`
-	TLS     tlsForm       `json:"tls"`
+	Address jsonfile.Text `field:"address" doc:"HOST:PORT."`
+	TLS     tlsForm       `field:"tls"`
 }]
 
 type tlsForm struct {
 	jsonfile.Pos
-	Cert jsonfile.Text `json:"cert,required" doc:"The PEM file of the certificate chain."`
-	Key  jsonfile.Text `json:"key,required" doc:"The PEM file of the private key."`
+	Cert jsonfile.Text `field:"cert,required" doc:"The PEM file of the certificate chain."`
+	Key  jsonfile.Text `field:"key,required" doc:"The PEM file of the private key."`
 }
 
 // loadGateway reports false if the rest of the folder is not worth reading.

@@ -11,23 +11,23 @@ import (
 
 type ruleForm struct {
 	jsonfile.Pos
-	Effect     jsonfile.Text `json:"effect" enum:"Permit"`
+	Effect     jsonfile.Text `field:"effect" enum:"Permit"`
 	Permission []struct {
-		Name   jsonfile.Text   `json:"attributeName,required" enum:"Path,Action"`
-		Values []jsonfile.Text `json:"attributeValueIncludedIn,required" doc:"For Path: folders, or *. For Action: Read or ReadWrite."`
-	} `json:"permission,required" doc:"One entry for Path and one for Action."`
+		Name   jsonfile.Text   `field:"attributeName,required" enum:"Path,Action"`
+		Values []jsonfile.Text `field:"attributeValueIncludedIn,required" doc:"For Path: folders, or *. For Action: Read or ReadWrite."`
+	} `field:"permission,required" doc:"One entry for Path and one for Action."`
 	Constraints struct {
 		Columns []struct {
-			Table  jsonfile.Text   `json:"tablePath,required"`
-			Names  []jsonfile.Text `json:"columnNames,required" doc:"The columns that may be seen, or * for all."`
-			Effect jsonfile.Text   `json:"columnEffect" enum:"Permit"`
-			Action []jsonfile.Text `json:"columnAction" enum:"Read"`
-		} `json:"columns"`
+			Table  jsonfile.Text   `field:"tablePath,required"`
+			Names  []jsonfile.Text `field:"columnNames,required" doc:"The columns that may be seen, or * for all."`
+			Effect jsonfile.Text   `field:"columnEffect" enum:"Permit"`
+			Action []jsonfile.Text `field:"columnAction" enum:"Read"`
+		} `field:"columns"`
 		Rows []struct {
-			Table jsonfile.Text `json:"tablePath,required"`
-			Value jsonfile.Text `json:"value,required" doc:"A SELECT statement."`
-		} `json:"rows"`
-	} `json:"constraints" doc:"Storage cannot filter, so the role gives no file of a table that it constrains."`
+			Table jsonfile.Text `field:"tablePath,required"`
+			Value jsonfile.Text `field:"value,required" doc:"A SELECT statement."`
+		} `field:"rows"`
+	} `field:"constraints" doc:"Storage cannot filter, so the role gives no file of a table that it constrains."`
 }
 
 // A grantReader fills in a role's paths, from either form.

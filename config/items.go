@@ -13,20 +13,20 @@ import (
 
 type itemForm struct {
 	fileForm
-	ID          jsonfile.Text `json:"id" doc:"A GUID, which works in place of the name. Default: derived from the name."`
-	Description jsonfile.Text `json:"description"`
-	Owner       jsonfile.Text `json:"owner" doc:"The item's owner. This gives no data."`
+	ID          jsonfile.Text `field:"id" doc:"A GUID, which works in place of the name. Default: derived from the name."`
+	Description jsonfile.Text `field:"description"`
+	Owner       jsonfile.Text `field:"owner" doc:"The item's owner. This gives no data."`
 	Permissions []struct {
 		jsonfile.Pos
-		Principal   jsonfile.Text    `json:"principal,required" doc:"A user, service principal or group, by name or id."`
-		Permissions []jsonfile.Text  `json:"permissions,required" enum:"Read,ReadAll,ReadData,ReadModel,Build,Write,Reshare,ViewOutput,ViewLogs,Execute,Explore"`
-		Tables      jsonfile.Refused `json:"tables" doc:"credentials for SQL engines"`
-	} `json:"permissions"`
-	Storage      storageForm      `json:"storage" doc:"Where the item's data is. Default: WORKSPACE/NAME.Type in the default store."`
-	GrantsInside bool             `json:"grantsInsideExternalShortcuts" doc:"Lets a role grant a part of an external shortcut."`
-	ACL          jsonfile.Refused `json:"acl" doc:"allow/deny lists"`
-	FolderACLs   jsonfile.Refused `json:"folderAcls" doc:"allow/deny lists"`
-	StorageRoles jsonfile.Refused `json:"storageRoles" doc:"Azure storage roles"`
+		Principal   jsonfile.Text    `field:"principal,required" doc:"A user, service principal or group, by name or id."`
+		Permissions []jsonfile.Text  `field:"permissions,required" enum:"Read,ReadAll,ReadData,ReadModel,Build,Write,Reshare,ViewOutput,ViewLogs,Execute,Explore"`
+		Tables      jsonfile.Refused `field:"tables" doc:"credentials for SQL engines"`
+	} `field:"permissions"`
+	Storage      storageForm      `field:"storage" doc:"Where the item's data is. Default: WORKSPACE/NAME.Type in the default store."`
+	GrantsInside bool             `field:"grantsInsideExternalShortcuts" doc:"Lets a role grant a part of an external shortcut."`
+	ACL          jsonfile.Refused `field:"acl" doc:"allow/deny lists"`
+	FolderACLs   jsonfile.Refused `field:"folderAcls" doc:"allow/deny lists"`
+	StorageRoles jsonfile.Refused `field:"storageRoles" doc:"Azure storage roles"`
 }
 
 // An itemEntry is an item being loaded, with the places that define its parts.

@@ -10,28 +10,28 @@ import (
 
 type principalsForm struct {
 	fileForm
-	Users             []accountForm `json:"users"`
-	ServicePrincipals []accountForm `json:"servicePrincipals"`
-	Groups            []groupForm   `json:"groups"`
+	Users             []accountForm `field:"users"`
+	ServicePrincipals []accountForm `field:"servicePrincipals"`
+	Groups            []groupForm   `field:"groups"`
 }
 
 type principalForm struct {
-	Name jsonfile.Text `json:"name,required" doc:"Unique among users, service principals and groups."`
-	ID   jsonfile.Text `json:"id" doc:"A GUID, such as the Entra object id. Default: derived from the name."`
+	Name jsonfile.Text `field:"name,required" doc:"Unique among users, service principals and groups."`
+	ID   jsonfile.Text `field:"id" doc:"A GUID, such as the Entra object id. Default: derived from the name."`
 }
 
 type accountForm struct {
 	principalForm
 	AccessKeys []struct {
-		ID     jsonfile.Text `json:"id,required" doc:"The access key id that clients send."`
-		Secret secretForm    `json:"secret,required"`
-	} `json:"accessKeys"`
-	Engine jsonfile.Refused `json:"engine" doc:"credentials for SQL engines"`
+		ID     jsonfile.Text `field:"id,required" doc:"The access key id that clients send."`
+		Secret secretForm    `field:"secret,required"`
+	} `field:"accessKeys"`
+	Engine jsonfile.Refused `field:"engine" doc:"credentials for SQL engines"`
 }
 
 type groupForm struct {
 	principalForm
-	Members []jsonfile.Text `json:"members" doc:"Users, service principals and other groups, by name or id."`
+	Members []jsonfile.Text `field:"members" doc:"Users, service principals and other groups, by name or id."`
 }
 
 func (l *loader) loadPrincipals() {

@@ -13,34 +13,34 @@ import (
 
 type rolesForm struct {
 	pageForm
-	Value []roleForm `json:"value" doc:"The lakehouse's roles, as Fabric's REST API lists them or in the short form."`
+	Value []roleForm `field:"value" doc:"The lakehouse's roles, as Fabric's REST API lists them or in the short form."`
 }
 
 type roleForm struct {
 	jsonfile.Pos
-	Name      jsonfile.Text                                 `json:"name,required"`
-	ID        jsonfile.Text                                 `json:"id"`
-	ETag      jsonfile.Text                                 `json:"eTag"`
-	Kind      jsonfile.Text                                 `json:"kind" enum:"Policy"`
-	Read      []jsonfile.Text                               `json:"read" doc:"Short form: folders to read, such as Files/reports, or * for all."`
-	ReadWrite []jsonfile.Text                               `json:"readWrite" doc:"Short form: folders to read, write and delete in."`
-	Rules     []ruleForm                                    `json:"decisionRules" doc:"Fabric's form of the role's grants."`
-	Members   jsonfile.Either[[]jsonfile.Text, membersForm] `json:"members" doc:"A list of names or ids, or Fabric's form."`
+	Name      jsonfile.Text                                 `field:"name,required"`
+	ID        jsonfile.Text                                 `field:"id"`
+	ETag      jsonfile.Text                                 `field:"eTag"`
+	Kind      jsonfile.Text                                 `field:"kind" enum:"Policy"`
+	Read      []jsonfile.Text                               `field:"read" doc:"Short form: folders to read, such as Files/reports, or * for all."`
+	ReadWrite []jsonfile.Text                               `field:"readWrite" doc:"Short form: folders to read, write and delete in."`
+	Rules     []ruleForm                                    `field:"decisionRules" doc:"Fabric's form of the role's grants."`
+	Members   jsonfile.Either[[]jsonfile.Text, membersForm] `field:"members" doc:"A list of names or ids, or Fabric's form."`
 }
 
 type membersForm struct {
 	Entra []struct {
-		Object jsonfile.Text `json:"objectId,required" doc:"A principal's name or id."`
-		Tenant jsonfile.Text `json:"tenantId"`
-		Type   jsonfile.Text `json:"objectType" enum:"User,Group,ServicePrincipal,ManagedIdentity"`
-	} `json:"microsoftEntraMembers"`
-	Holders []holdersForm `json:"fabricItemMembers" doc:"Everyone who holds certain permissions on an item."`
+		Object jsonfile.Text `field:"objectId,required" doc:"A principal's name or id."`
+		Tenant jsonfile.Text `field:"tenantId"`
+		Type   jsonfile.Text `field:"objectType" enum:"User,Group,ServicePrincipal,ManagedIdentity"`
+	} `field:"microsoftEntraMembers"`
+	Holders []holdersForm `field:"fabricItemMembers" doc:"Everyone who holds certain permissions on an item."`
 }
 
 type holdersForm struct {
 	jsonfile.Pos
-	Access []jsonfile.Text `json:"itemAccess,required" enum:"Read,ReadAll,ReadData,ReadModel,Build,Write,Reshare,ViewOutput,ViewLogs,Execute,Explore" doc:"All of these must be held."`
-	Source jsonfile.Text   `json:"sourcePath" doc:"WORKSPACE/NAME.Type, by names or ids. Default: this item."`
+	Access []jsonfile.Text `field:"itemAccess,required" enum:"Read,ReadAll,ReadData,ReadModel,Build,Write,Reshare,ViewOutput,ViewLogs,Execute,Explore" doc:"All of these must be held."`
+	Source jsonfile.Text   `field:"sourcePath" doc:"WORKSPACE/NAME.Type, by names or ids. Default: this item."`
 }
 
 type roleEntry struct {

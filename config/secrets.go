@@ -12,8 +12,8 @@ type secretForm = jsonfile.Either[jsonfile.Text, secretSourceForm]
 
 type secretSourceForm struct {
 	jsonfile.Pos
-	Env  jsonfile.Text `json:"env" doc:"The environment variable that holds the secret."`
-	File jsonfile.Text `json:"file" doc:"The file that holds the secret. A relative path starts at the lake folder."`
+	Env  jsonfile.Text `field:"env" doc:"The environment variable that holds the secret."`
+	File jsonfile.Text `field:"file" doc:"The file that holds the secret. A relative path starts at the lake folder."`
 }
 
 func secretGiven(form secretForm) bool { return form.First.IsSet() || form.Second.IsSet() }

@@ -12,8 +12,8 @@ import (
 // pageForm is the wrapping of a list that was exported from Fabric.
 type pageForm struct {
 	fileForm
-	ContinuationToken jsonfile.Text `json:"continuationToken" doc:"Left by an export of one page among several."`
-	ContinuationURI   jsonfile.Text `json:"continuationUri" doc:"Left by an export of one page among several."`
+	ContinuationToken jsonfile.Text `field:"continuationToken" doc:"Left by an export of one page among several."`
+	ContinuationURI   jsonfile.Text `field:"continuationUri" doc:"Left by an export of one page among several."`
 }
 
 func (p *pageForm) warnIfPartial() {
@@ -24,39 +24,39 @@ func (p *pageForm) warnIfPartial() {
 
 type shortcutsForm struct {
 	pageForm
-	Value []shortcutForm `json:"value" doc:"The item's shortcuts, as Fabric's REST API lists them."`
+	Value []shortcutForm `field:"value" doc:"The item's shortcuts, as Fabric's REST API lists them."`
 }
 
 type shortcutForm struct {
 	jsonfile.Pos
-	Path        jsonfile.Text    `json:"path,required" doc:"The folder that holds the shortcut, starting with Files or Tables."`
-	Name        jsonfile.Text    `json:"name,required"`
-	Target      targetForm       `json:"target,required" doc:"Exactly one kind of target."`
-	Writable    bool             `json:"writable" doc:"Lets writes and deletes reach the target."`
-	IsTransform bool             `json:"isShortcutTransform" doc:"Must be false."`
-	Transform   jsonfile.Refused `json:"transform" doc:"shortcut transforms"`
+	Path        jsonfile.Text    `field:"path,required" doc:"The folder that holds the shortcut, starting with Files or Tables."`
+	Name        jsonfile.Text    `field:"name,required"`
+	Target      targetForm       `field:"target,required" doc:"Exactly one kind of target."`
+	Writable    bool             `field:"writable" doc:"Lets writes and deletes reach the target."`
+	IsTransform bool             `field:"isShortcutTransform" doc:"Must be false."`
+	Transform   jsonfile.Refused `field:"transform" doc:"shortcut transforms"`
 }
 
 type targetForm struct {
 	jsonfile.Pos
-	Type    jsonfile.Text `json:"type" doc:"The name of the field that holds the target."`
+	Type    jsonfile.Text `field:"type" doc:"The name of the field that holds the target."`
 	OneLake struct {
 		jsonfile.Pos
-		Workspace  jsonfile.Text    `json:"workspaceId,required" doc:"A name or an id."`
-		Item       jsonfile.Text    `json:"itemId,required" doc:"NAME.Type or an id."`
-		Path       jsonfile.Text    `json:"path,required" doc:"A folder, starting with Files or Tables."`
-		Connection jsonfile.Refused `json:"connectionId" doc:"internal shortcuts with a delegated identity"`
-	} `json:"oneLake" doc:"An internal shortcut: the caller is checked at the target."`
-	AmazonS3     bucketTargetForm `json:"amazonS3"`
-	S3Compatible bucketTargetForm `json:"s3Compatible"`
-	Google       bucketTargetForm `json:"googleCloudStorage"`
-	Disk         diskTargetForm   `json:"disk"`
+		Workspace  jsonfile.Text    `field:"workspaceId,required" doc:"A name or an id."`
+		Item       jsonfile.Text    `field:"itemId,required" doc:"NAME.Type or an id."`
+		Path       jsonfile.Text    `field:"path,required" doc:"A folder, starting with Files or Tables."`
+		Connection jsonfile.Refused `field:"connectionId" doc:"internal shortcuts with a delegated identity"`
+	} `field:"oneLake" doc:"An internal shortcut: the caller is checked at the target."`
+	AmazonS3     bucketTargetForm `field:"amazonS3"`
+	S3Compatible bucketTargetForm `field:"s3Compatible"`
+	Google       bucketTargetForm `field:"googleCloudStorage"`
+	Disk         diskTargetForm   `field:"disk"`
 
-	ADLS       jsonfile.Refused `json:"adlsGen2" doc:"shortcuts to Azure"`
-	Blob       jsonfile.Refused `json:"azureBlobStorage" doc:"shortcuts to Azure"`
-	Dataverse  jsonfile.Refused `json:"dataverse" doc:"shortcuts to Dataverse"`
-	SharePoint jsonfile.Refused `json:"oneDriveSharePoint" doc:"shortcuts to OneDrive and SharePoint"`
-	DataShare  jsonfile.Refused `json:"externalDataShare" doc:"external data shares"`
+	ADLS       jsonfile.Refused `field:"adlsGen2" doc:"shortcuts to Azure"`
+	Blob       jsonfile.Refused `field:"azureBlobStorage" doc:"shortcuts to Azure"`
+	Dataverse  jsonfile.Refused `field:"dataverse" doc:"shortcuts to Dataverse"`
+	SharePoint jsonfile.Refused `field:"oneDriveSharePoint" doc:"shortcuts to OneDrive and SharePoint"`
+	DataShare  jsonfile.Refused `field:"externalDataShare" doc:"external data shares"`
 }
 
 type shortcutEntry struct {

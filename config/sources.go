@@ -68,7 +68,7 @@ func (s *sources) readFile(path string) ([]byte, error) {
 	if err != nil {
 		return nil, explainOpen(path, err)
 	}
-	defer file.Close() //nolint:errcheck // only read
+	defer file.Close()
 	stat, err := file.Stat()
 	switch {
 	case err != nil:

@@ -12,15 +12,15 @@ import (
 )
 
 type placeForm struct {
-	Store  jsonfile.Text `json:"store" doc:"A store in gateway.json."`
-	Prefix jsonfile.Text `json:"prefix" doc:"A folder, from the top of the store."`
+	Store  jsonfile.Text `field:"store" doc:"A store in gateway.json."`
+	Prefix jsonfile.Text `field:"prefix" doc:"A folder, from the top of the store."`
 }
 
 type storageForm struct {
 	jsonfile.Pos
 	placeForm
-	Files  jsonfile.Either[jsonfile.Text, placeForm] `json:"files" doc:"An existing prefix to show as Files."`
-	Tables jsonfile.Either[jsonfile.Text, placeForm] `json:"tables" doc:"An existing prefix to show as Tables."`
+	Files  jsonfile.Either[jsonfile.Text, placeForm] `field:"files" doc:"An existing prefix to show as Files."`
+	Tables jsonfile.Either[jsonfile.Text, placeForm] `field:"tables" doc:"An existing prefix to show as Tables."`
 }
 
 func (l *loader) placeItem(item *itemEntry, form *storageForm) {

@@ -10,18 +10,18 @@ import (
 
 // serviceForm is what stores and connections have in common.
 type serviceForm struct {
-	Type      jsonfile.Text `json:"type,required" enum:"disk,s3"`
-	Path      jsonfile.Text `json:"path" doc:"disk: the folder. A relative path starts at the lake folder."`
-	Endpoint  jsonfile.Text `json:"endpoint" doc:"s3: the service's URL, without a bucket. Default: Amazon S3."`
-	Region    jsonfile.Text `json:"region" doc:"s3: the region to sign for. Default us-east-1."`
-	AccessKey secretForm    `json:"accessKey" doc:"s3: the access key's id. Default: the AWS SDK's credential chain."`
-	Secret    secretForm    `json:"secret" doc:"s3: the access key's secret."`
+	Type      jsonfile.Text `field:"type,required" enum:"disk,s3"`
+	Path      jsonfile.Text `field:"path" doc:"disk: the folder. A relative path starts at the lake folder."`
+	Endpoint  jsonfile.Text `field:"endpoint" doc:"s3: the service's URL, without a bucket. Default: Amazon S3."`
+	Region    jsonfile.Text `field:"region" doc:"s3: the region to sign for. Default us-east-1."`
+	AccessKey secretForm    `field:"accessKey" doc:"s3: the access key's id. Default: the AWS SDK's credential chain."`
+	Secret    secretForm    `field:"secret" doc:"s3: the access key's secret."`
 }
 
 type storeForm struct {
 	jsonfile.Pos
 	serviceForm
-	Bucket jsonfile.Text `json:"bucket" doc:"s3: the bucket, which must exist."`
+	Bucket jsonfile.Text `field:"bucket" doc:"s3: the bucket, which must exist."`
 }
 
 func (l *loader) loadStores(form *gatewayForm) {

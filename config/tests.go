@@ -5,11 +5,11 @@ import "lakegate/config/internal/jsonfile"
 type testsForm struct {
 	fileForm
 	Tests []struct {
-		As     jsonfile.Text `json:"as,required" doc:"A principal's name or id."`
-		Action jsonfile.Text `json:"action" enum:"read,list,write,delete" doc:"Default: read."`
-		Path   jsonfile.Text `json:"path,required" doc:"WORKSPACE/ITEM/PATH."`
-		Expect jsonfile.Text `json:"expect,required" enum:"allow,deny"`
-	} `json:"tests" doc:"Decisions that the policy is meant to give."`
+		As     jsonfile.Text `field:"as,required" doc:"A principal's name or id."`
+		Action jsonfile.Text `field:"action" enum:"read,list,write,delete" doc:"Default: read."`
+		Path   jsonfile.Text `field:"path,required" doc:"WORKSPACE/ITEM/PATH."`
+		Expect jsonfile.Text `field:"expect,required" enum:"allow,deny"`
+	} `field:"tests" doc:"Decisions that the policy is meant to give."`
 }
 
 // loadTests checks the form of tests.json.

@@ -10,16 +10,16 @@ import (
 
 type workspaceForm struct {
 	fileForm
-	ID              jsonfile.Text `json:"id" doc:"A GUID, which works in place of the name. Default: derived from the name."`
-	Description     jsonfile.Text `json:"description"`
+	ID              jsonfile.Text `field:"id" doc:"A GUID, which works in place of the name. Default: derived from the name."`
+	Description     jsonfile.Text `field:"description"`
 	RoleAssignments []struct {
-		Principal jsonfile.Text `json:"principal,required" doc:"A user, service principal or group, by name or id."`
-		Role      jsonfile.Text `json:"role,required" enum:"Admin,Member,Contributor,Viewer"`
-	} `json:"roleAssignments"`
-	Aliases      []jsonfile.Named[jsonfile.Text] `json:"aliases" doc:"Further bucket names, each for a folder ITEM/PATH of this workspace."`
-	ACL          jsonfile.Refused                `json:"acl" doc:"allow/deny lists"`
-	StorageRoles jsonfile.Refused                `json:"storageRoles" doc:"Azure storage roles"`
-	AccountKey   jsonfile.Refused                `json:"accountKey" doc:"Shared Key"`
+		Principal jsonfile.Text `field:"principal,required" doc:"A user, service principal or group, by name or id."`
+		Role      jsonfile.Text `field:"role,required" enum:"Admin,Member,Contributor,Viewer"`
+	} `field:"roleAssignments"`
+	Aliases      []jsonfile.Named[jsonfile.Text] `field:"aliases" doc:"Further bucket names, each for a folder ITEM/PATH of this workspace."`
+	ACL          jsonfile.Refused                `field:"acl" doc:"allow/deny lists"`
+	StorageRoles jsonfile.Refused                `field:"storageRoles" doc:"Azure storage roles"`
+	AccountKey   jsonfile.Refused                `field:"accountKey" doc:"Shared Key"`
 }
 
 type spaceEntry struct {

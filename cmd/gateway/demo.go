@@ -28,7 +28,7 @@ func demoCommand(global *flags) *cobra.Command {
 			if dir, err = os.MkdirTemp("", "lakegate-demo-"); err != nil {
 				return err
 			}
-			defer os.RemoveAll(dir) //nolint:errcheck // a leftover is in the system's temporary folder
+			defer os.RemoveAll(dir)
 		}
 		if err := demo.Create(dir); err != nil {
 			return err

@@ -59,7 +59,7 @@ func (db *DB) uploads(ctx context.Context, query string, args ...any) ([]Upload,
 	if err != nil {
 		return nil, err
 	}
-	defer rows.Close() //nolint:errcheck // rows.Err reports
+	defer rows.Close()
 	var found []Upload
 	for rows.Next() {
 		var u Upload
@@ -89,7 +89,7 @@ func (db *DB) FillPartChecksums(ctx context.Context, uploadID string, parts []ob
 	if err != nil {
 		return err
 	}
-	defer rows.Close() //nolint:errcheck // rows.Err reports
+	defer rows.Close()
 	type version struct {
 		number int
 		etag   string

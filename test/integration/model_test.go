@@ -67,7 +67,7 @@ func TestListingsAndReadsAgreeWithTheModel(t *testing.T) {
 				random := rand.New(rand.NewPCG(uint64(seed), 0))
 				for _, user := range lake.Users() {
 					compareListings(t, g.As(t, user), lake, random)
-					compareReads(t, g.As(t, user), lake, random)
+					compareReads(g.As(t, user), lake, random)
 				}
 			})
 		}
@@ -105,7 +105,7 @@ func compareListings(t *testing.T, c *Client, lake *model.Lake, random *rand.Ran
 	}
 }
 
-func compareReads(t *testing.T, c *Client, lake *model.Lake, random *rand.Rand) {
+func compareReads(c *Client, lake *model.Lake, random *rand.Rand) {
 	probes := lake.Probes()
 	for _, i := range random.Perm(len(probes))[:min(len(probes), 40)] {
 		probe := probes[i]

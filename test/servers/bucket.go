@@ -8,6 +8,7 @@ import (
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/credentials"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"golang.org/x/sync/errgroup"
 )
 
 func clientFor(endpoint string) *s3.Client {
@@ -24,14 +25,20 @@ func (s *Server) NewBucket(t testing.TB, keys ...string) string {
 	if _, err := client.CreateBucket(t.Context(), &s3.CreateBucketInput{Bucket: &name}); err != nil {
 		t.Fatal(err)
 	}
+	var puts errgroup.Group
+	puts.SetLimit(8)
 	for _, key := range keys {
 		content := key
 		if strings.HasSuffix(key, "/") {
 			content = ""
 		}
-		if _, err := client.PutObject(t.Context(), &s3.PutObjectInput{Bucket: &name, Key: aws.String(key), Body: strings.NewReader(content)}); err != nil {
-			t.Fatal(err)
-		}
+		puts.Go(func() error {
+			_, err := client.PutObject(t.Context(), &s3.PutObjectInput{Bucket: &name, Key: aws.String(key), Body: strings.NewReader(content)})
+			return err
+		})
+	}
+	if err := puts.Wait(); err != nil {
+		t.Fatal(err)
 	}
 	return name
 }

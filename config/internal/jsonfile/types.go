@@ -9,7 +9,7 @@ import (
 // A file's form is a struct of these types, bools, slices and further structs,
 // which embed Pos. Fields are tagged:
 //
-//	json:"name"  or  json:"name,required"
+//	field:"name"  or  field:"name,required"
 //	enum:"A,B"   the values of a Text or []Text, which are taken in any letter case
 //	doc:"..."    the description in the schema
 
@@ -85,7 +85,7 @@ func fieldsOf(t reflect.Type) []field {
 	}
 	var fields []field
 	for _, f := range reflect.VisibleFields(t) {
-		name, option, _ := strings.Cut(f.Tag.Get("json"), ",")
+		name, option, _ := strings.Cut(f.Tag.Get("field"), ",")
 		if name == "" {
 			continue
 		}

@@ -70,7 +70,7 @@ func (c *chunkReader) beginChunk() error {
 	if err != nil || signed != (c.chain != nil) {
 		return errFraming
 	}
-	if c.left, c.signature = int64(size), signature; size > 0 { //nolint:gosec // parsed as 62 bits
+	if c.left, c.signature = int64(size), signature; size > 0 {
 		return nil
 	}
 	if err := c.checkChunk(); err != nil {

@@ -63,10 +63,10 @@ func openChild(parent *os.File, name string, isFolder bool) (*os.File, error) {
 		}
 		return nil, object.ErrNotFound
 	}
-	return os.NewFile(uintptr(fd), path), nil //nolint:gosec // a descriptor is never negative
+	return os.NewFile(uintptr(fd), path), nil
 }
 
-func descriptor(file *os.File) int { return int(file.Fd()) } //nolint:gosec // a descriptor fits an int
+func descriptor(file *os.File) int { return int(file.Fd()) }
 
 // release closes a file that holds no unsynced write.
 func release(file *os.File) { _ = file.Close() }

@@ -40,7 +40,7 @@ func (s *Store) Put(ctx context.Context, target store.Target, body object.Body, 
 		return object.Info{}, err
 	}
 
-	options := append(content.options, withHeaders(attributes.Headers))
+	options := append([]option{withHeaders(attributes.Headers)}, content.options...)
 	if target.If.IsSet() {
 		options = append(options, once)
 	}

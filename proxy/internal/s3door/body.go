@@ -114,7 +114,7 @@ type wireReader struct{ io.Reader }
 func (w wireReader) Read(p []byte) (int, error) {
 	n, err := w.Reader.Read(p)
 	switch {
-	case err == nil, err == io.EOF: //nolint:errorlint // a reader's end is never wrapped
+	case err == nil, err == io.EOF:
 		return n, err
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return n, badRequest("RequestTimeout", "the connection was idle for too long")

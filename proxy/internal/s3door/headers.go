@@ -88,7 +88,7 @@ func rangeBound(text string) (int64, bool) {
 	}
 	// A number too great to hold is as good as the greatest, which ParseUint then returns.
 	bound, err := strconv.ParseUint(text, 10, 62)
-	return int64(bound), err == nil || strings.Trim(text, "0123456789") == "" //nolint:gosec // parsed as 62 bits
+	return int64(bound), err == nil || strings.Trim(text, "0123456789") == ""
 }
 
 var errSeveralChecksums = badRequest("InvalidRequest", "a request takes one checksum, not several")

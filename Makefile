@@ -1,0 +1,39 @@
+# GOTESTFLAGS=-race adds the race detector.
+GOTESTFLAGS ?=
+FUZZTIME ?= 30s
+INSTALL = go run ./test/servers/install
+
+.PHONY: build demo test test-clients test-all lint bench fuzz
+
+build:
+	go build -o bin/gateway ./cmd/gateway
+
+demo: build
+	bin/gateway demo
+
+test:
+	$(INSTALL) minio versitygw
+	go test -timeout 25m $(GOTESTFLAGS) ./...
+
+test-clients:
+	test/clients/run
+
+test-all: test test-clients
+
+lint:
+	go mod tidy -diff
+	GOOS=darwin go vet ./cmd/... ./internal/store/disk
+	linter=$$($(INSTALL) golangci-lint) && "$$linter" run
+	test/clients/run lint
+
+bench:
+	$(INSTALL) minio
+	go test ./test/bench -run '^$$' -bench . -count 3 -timeout 30m
+
+fuzz:
+	@for package in $$(go list ./...); do \
+		for target in $$(go test -list '^Fuzz' $$package | grep '^Fuzz'); do \
+			echo "$$package $$target"; \
+			go test -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) $$package || exit; \
+		done; \
+	done
