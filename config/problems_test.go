@@ -69,6 +69,7 @@ func TestFaults(t *testing.T) {
 		`a closing quote, bracket or brace is missing`:                {rolesFile: `{"value": [`},
 		`roles.json:1:22: this is not UTF-8`:                          {rolesFile: "{\"value\": [{\"name\": \"\xe9\"}]}"},
 		`the name "r" is already taken by "R"`:                        role(`"read": []}, {"name": "r"`),
+		`"S " cannot be a name`:                                       role(`"read": []}, {"name": "S "`),
 		`"files/a" must start with Files or Tables`:                   role(`"read": ["files/a"]`),
 		`"/" must start with Files or Tables`:                         role(`"read": ["/"]`),
 		`"Files/a/../b" is not a path`:                                role(`"read": ["Files/a/../b"]`),

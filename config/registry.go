@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"strings"
+	"unicode"
 
 	"github.com/google/uuid"
 
@@ -85,10 +86,11 @@ func idOf(given jsonfile.Text, kind, name string) string {
 	return uuid.NewSHA1(idNamespace, []byte(kind+":"+name)).String()
 }
 
-// hasName reports whether a required name is there and not blank.
+// hasName reports whether a required name is there, and reads as it is written.
 func hasName(name jsonfile.Text) bool {
-	if name.IsSet() && strings.TrimSpace(name.Value) == "" {
-		name.Errorf("a name cannot be empty")
+	invisible := name.Value != strings.TrimSpace(name.Value) || strings.ContainsFunc(name.Value, unicode.IsControl)
+	if name.IsSet() && (name.Value == "" || invisible) {
+		name.Errorf("%q cannot be a name: it is empty, has a space at one end, or holds a control character", name.Value)
 		return false
 	}
 	return name.IsSet()
