@@ -18,7 +18,7 @@ import (
 func (f *Folder) Apply(change policyedit.Change) error {
 	f.loading.Lock()
 	defer f.loading.Unlock()
-	before := load(f.dir, nil)
+	before := f.load(nil)
 	if err := faultsIn(before.problems()); err != nil {
 		return fault.Wrap(fault.Unavailable, err, "the policy cannot be changed until an operator mends a fault in its files")
 	}
@@ -30,7 +30,7 @@ func (f *Folder) Apply(change policyedit.Change) error {
 	if err != nil {
 		return err
 	}
-	if err := faultsIn(load(f.dir, map[string][]byte{name: data}).problems()); err != nil {
+	if err := faultsIn(f.load(map[string][]byte{name: data}).problems()); err != nil {
 		return fault.Wrap(fault.Invalid, err, "this change would leave the policy invalid")
 	}
 	if before.sources.changed() {

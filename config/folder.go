@@ -31,6 +31,7 @@ type version struct {
 	snapshot *access.Snapshot
 	settings Settings
 	warnings []Problem
+	placed   map[string]bool
 }
 
 // Open loads a lake folder. Its error lists every fault, one on a line.
@@ -54,7 +55,7 @@ func Validate(dir string) ([]Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := load(dir, nil)
+	l := load(dir, nil, nil)
 	l.advise()
 	for _, port := range slices.Compact([][2]string{
 		{l.settings.Listen.CertFile, l.settings.Listen.KeyFile},
@@ -76,19 +77,27 @@ func (f *Folder) Snapshot() *access.Snapshot { return f.inForce.Load().snapshot 
 // Fault returns why the files on disk are not the policy in force, or nil if they are.
 func (f *Folder) Fault() error { return *f.fault.Load() }
 
+func (f *Folder) load(overlay map[string][]byte) *loader {
+	var placed map[string]bool
+	if current := f.inForce.Load(); current != nil {
+		placed = current.placed
+	}
+	return load(f.dir, placed, overlay)
+}
+
 // reload puts the files in force if they are valid. The caller holds f.loading.
 func (f *Folder) reload() error {
-	l := load(f.dir, nil)
+	l := f.load(nil)
 	// A load that overlaps a change, such as a swap of the whole folder, may mix
 	// two versions. But a stream of edits must not keep them all from taking effect.
 	for tries := 1; tries < 3 && l.sources.changed(); tries++ {
-		l = load(f.dir, nil)
+		l = f.load(nil)
 	}
 	f.seen = l.sources
 	problems := l.problems()
 	err := faultsIn(problems)
 	if err == nil {
-		f.inForce.Store(&version{access.NewSnapshot(l.policy), l.settings, problems})
+		f.inForce.Store(&version{access.NewSnapshot(l.policy), l.settings, problems, l.placed})
 	}
 	f.fault.Store(&err)
 	return err

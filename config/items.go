@@ -65,7 +65,12 @@ func (l *loader) loadItem(space *spaceEntry, dir string) {
 	l.subfolders(dir, itemFile, rolesFile, shortcutsFile)
 
 	var form itemForm
-	l.decode(path.Join(dir, itemFile), &form)
+	file := path.Join(dir, itemFile)
+	if l.decode(file, &form) == fileMissing && l.placedBefore[file] {
+		// Were it taken as empty, writes would go to the default place until it is back.
+		l.about(file).Errorf(`is gone, and it set the item's "storage"; put it back, or write {} to move the item to its default place`)
+	}
+	l.placed[file] = form.Storage.IsSet()
 	item := &workspace.Item{Workspace: space.Workspace, Name: name, Type: itemType, Permissions: l.permissions(&form)}
 	item.ID = idOf(form.ID, "item", item.String())
 	l.principal(form.Owner)

@@ -39,6 +39,9 @@ type loader struct {
 	dir string
 	// overlay stands in for files, to try an edit before it is saved.
 	overlay map[string][]byte
+	// placed tells which item files set "storage", and placedBefore which do in the policy in force.
+	placed, placedBefore map[string]bool
+
 	sources sources
 	files   []*jsonfile.File
 	digest  hash.Hash
@@ -54,8 +57,11 @@ type loader struct {
 	policy       access.Policy
 }
 
-func load(dir string, overlay map[string][]byte) *loader {
-	l := &loader{dir: dir, overlay: overlay, sources: sources{stamps: map[string]stamp{}}, digest: sha256.New()}
+func load(dir string, placedBefore map[string]bool, overlay map[string][]byte) *loader {
+	l := &loader{
+		dir: dir, overlay: overlay, placed: map[string]bool{}, placedBefore: placedBefore,
+		sources: sources{stamps: map[string]stamp{}}, digest: sha256.New(),
+	}
 	gateway, isLake := l.loadGateway()
 	if !isLake {
 		return l

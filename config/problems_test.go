@@ -157,6 +157,7 @@ func TestWarnings(t *testing.T) {
 		`leads into the storage of finance/ledger.Lakehouse/Files`:       inBucket("disk", `"connectionId": "everything", "subpath": "data/finance/ledger.Lakehouse/Files/payroll"`),
 		`new.Lakehouse/roles.json: warning: not found`:                   {"workspaces/sales/new.Lakehouse/item.json": `{}`},
 		`this file is not read; did you mean shortcuts.json?`:            {itemDir + "shortcut.json": `{}`},
+		`is its disk mounted?`:                                           store(`"type": "disk", "path": "../absent"`),
 		`the alias leads nowhere`:                                        {workspaceFile: `{"aliases": {"old": "gone.Lakehouse/Files"}}`},
 	} {
 		dir := exampleWith(t, files)

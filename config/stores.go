@@ -2,6 +2,7 @@ package config
 
 import (
 	"net/url"
+	"os"
 	"strings"
 
 	"lakegate/config/internal/jsonfile"
@@ -32,6 +33,11 @@ func (l *loader) loadStores(form *gatewayForm) {
 			entry.Value.Errorf(`an s3 store needs a "bucket"`)
 		case store.Kind == location.Disk && bucket.IsSet():
 			bucket.Errorf(`a disk store takes no "bucket"`)
+		}
+		if inside := strings.HasPrefix(store.Dir, l.dir+"/"); store.Kind == location.Disk && !inside && entry.Value.Path.IsSet() {
+			if _, err := os.Stat(store.Dir); err != nil {
+				entry.Value.Path.Warnf("%s is not there, and will be made as an empty store; is its disk mounted?", store.Dir)
+			}
 		}
 		name, _ := parseSegment(bucket)
 		store.Bucket = name.String()

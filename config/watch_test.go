@@ -86,6 +86,19 @@ func TestNewItemsAndRotatedSecretsAreNoticed(t *testing.T) {
 	Eventually(t, "the secret changes", func() bool { key, _ := folder.Snapshot().Key("k"); return key.Secret == "new" })
 }
 
+func TestAnItemDoesNotMoveWhileItsFileIsAway(t *testing.T) {
+	dir := exampleWith(t, Files{itemFile: `{"storage": {"prefix": "elsewhere"}}`})
+	folder := watch(t, dir)
+	before := folder.Snapshot().Version()
+	Check(t, os.Remove(filepath.Join(dir, itemFile)))
+	Eventually(t, "the loss is a fault", func() bool { return folder.Fault() != nil })
+	if folder.Snapshot().Version() != before {
+		t.Error("the policy changed")
+	}
+	Files{itemFile: `{}`}.Write(t, dir)
+	Eventually(t, "the move is in force", func() bool { return folder.Fault() == nil && folder.Snapshot().Version() != before })
+}
+
 func TestApply(t *testing.T) {
 	target, err := workspace.ParsePath("sales/lake.Lakehouse/Files/folder1/")
 	Check(t, err)

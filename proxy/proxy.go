@@ -49,7 +49,7 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 	if err != nil {
 		return nil, err
 	}
-	operations := lake.New(folder, db, audit.New(options.Audit))
+	operations := lake.New(folder, db, audit.New(options.Audit), options.Log)
 	door := &s3door.Door{Lake: operations, Log: options.Log, Domains: settings.Domains}
 	return &Handler{door: door, lake: operations, state: db, idle: settings.IdleTimeout}, nil
 }

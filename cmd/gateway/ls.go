@@ -3,7 +3,7 @@ package main
 import (
 	"context"
 	"errors"
-	"io"
+	"log/slog"
 	"strconv"
 	"strings"
 	"time"
@@ -11,7 +11,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lakegate/internal/audit"
 	"lakegate/internal/fault"
 	"lakegate/internal/lake"
 	"lakegate/internal/object"
@@ -32,7 +31,7 @@ func lsCommand(global *flags) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		operations := lake.New(q.folder, nil, audit.New(io.Discard))
+		operations := lake.ForInspection(q.folder, global.logger(cmd, slog.LevelWarn))
 		defer operations.Close()
 		entries, err := listAs(cmd.Context(), operations.Impersonate(q.caller), q.path, *recursive)
 		if errors.Is(err, fault.NotFound) || errors.Is(err, fault.Denied) || errors.Is(err, fault.NoSuchBucket) {

@@ -3,14 +3,13 @@ package demo
 import (
 	"context"
 	"fmt"
-	"io"
+	"log/slog"
 	"maps"
 	"slices"
 	"strings"
 	"text/tabwriter"
 
 	"lakegate/config"
-	"lakegate/internal/audit"
 	"lakegate/internal/lake"
 	"lakegate/workspace"
 )
@@ -39,7 +38,7 @@ func NewTour(ctx context.Context, folder *config.Folder, dir string) (*Tour, err
 	if err != nil {
 		return nil, err
 	}
-	operations := lake.New(folder, nil, audit.New(io.Discard))
+	operations := lake.ForInspection(folder, slog.Default())
 	defer operations.Close()
 	tour := &Tour{Lake: dir}
 	for _, name := range []string{"engineer", "analyst", "intern"} {

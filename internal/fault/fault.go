@@ -85,3 +85,11 @@ func Public(err error) (Kind, string) {
 	}
 	return Internal, "the gateway met an internal error; its log has the cause"
 }
+
+// IgnoreAbsent returns err, unless it is of the kind NotFound.
+func IgnoreAbsent(err error) error {
+	if errors.Is(err, NotFound) {
+		return nil
+	}
+	return err
+}

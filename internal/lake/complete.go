@@ -2,6 +2,10 @@ package lake
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
 	"strings"
 
 	"lakegate/internal/checksum"
@@ -21,12 +25,38 @@ type Completion struct {
 	Size     *int64
 }
 
-// CompleteUpload publishes an upload. If it fails, the upload stays open.
+// CompleteUpload publishes an upload. If it fails, the upload stays open. A
+// client that lost the reply and asks again gets the same ETag, with no effect.
 func (s *Session) CompleteUpload(ctx context.Context, path workspace.Path, id string, completion Completion) (object.Info, error) {
+	ctx = context.WithoutCancel(ctx) // so that a retry finds the outcome recorded
+	request := completion.digest(s.snapshot.Canonical(path))
+	var info object.Info
 	upload, err := s.authorizeUpload(ctx, path, id)
-	if err != nil {
-		return object.Info{}, err
+	if err == nil {
+		info, err = s.complete(ctx, upload, completion)
 	}
+	if err == nil {
+		if err := s.lake.state.CompleteUpload(ctx, id, request, info.ETag); err != nil {
+			s.lake.log.Warn("a completed upload stays listed until its next use", "requestId", s.origin.RequestID, "error", err)
+		}
+	} else if errors.Is(err, fault.NoSuchUpload) {
+		if etag, stateErr := s.lake.state.Completed(ctx, id, request); etag != "" || stateErr != nil {
+			return object.Info{ETag: etag}, stateErr
+		}
+	}
+	return info, err
+}
+
+func (c Completion) digest(path string) string {
+	digest := sha256.New()
+	_, _ = fmt.Fprintf(digest, "%q", path)
+	for _, part := range c.Parts {
+		_, _ = fmt.Fprintf(digest, " %d %q", part.Number, part.ETag)
+	}
+	return hex.EncodeToString(digest.Sum(nil))
+}
+
+func (s *Session) complete(ctx context.Context, upload openUpload, completion Completion) (object.Info, error) {
 	stored, err := s.partsOf(ctx, upload)
 	if err != nil {
 		return object.Info{}, err
@@ -43,7 +73,6 @@ func (s *Session) CompleteUpload(ctx context.Context, path workspace.Path, id st
 	if err != nil {
 		return object.Info{}, s.forgetIfGone(ctx, upload, err)
 	}
-	_ = s.forget(ctx, upload) // the object is in place; a stale record goes at its next use
 	info.Checksum = sum
 	return info, nil
 }

@@ -81,7 +81,7 @@ func (s *Session) CopyPart(ctx context.Context, source Source, path workspace.Pa
 		if err != nil {
 			return object.Part{}, err
 		}
-		part, err := copier.CopyPart(ctx, store.Source{Key: key, ETag: content.ETag}, content.Span, to.inStore(), number)
+		part, err := copier.CopyPart(ctx, store.Source{Key: key, ETag: content.ETag}, source.Range, to.inStore(), number)
 		if !errors.Is(err, fault.ConditionFailed) {
 			return part, to.explain(err)
 		}

@@ -53,30 +53,27 @@ func (s *Session) delete(ctx context.Context, deletion Deletion, alone bool) err
 	if err != nil {
 		return err
 	}
-	return ignoreAbsent(p.explain(p.store.Delete(ctx, p.target(deletion.If))))
+	return fault.IgnoreAbsent(p.explain(p.store.Delete(ctx, p.target(deletion.If))))
 }
 
 // deleteShortcutKey removes a shortcut only when that must be what was meant.
-// Clients delete folder keys as housekeeping: in a batch, or once the folder is
-// empty. Were the pointer to go then, their next write would land in a plain
-// folder instead of at the target.
+// Clients delete folder keys as housekeeping: in a batch, once the folder is
+// empty, or after writing beneath it. Were the pointer to go then, their next
+// write would land in a plain folder instead of at the target.
 func (s *Session) deleteShortcutKey(ctx context.Context, d *access.Decision, condition object.Condition, alone bool) error {
 	if !d.Path.IsFolder() {
 		return nil // no file has that name
 	}
 	info := folderInfo()
-	if err := condition.CheckWrite(&info); err != nil {
+	if err := condition.CheckWrite(&info); err != nil || d.Pointer.Writable {
 		return err
 	}
 	if alone {
 		if deliberate, err := s.showsContent(ctx, d.Path); err != nil {
 			return err
 		} else if deliberate {
-			return ignoreAbsent(s.lake.policy.Apply(policyedit.RemoveShortcut{Shortcut: d.Pointer.String()}))
+			return fault.IgnoreAbsent(s.lake.policy.Apply(policyedit.RemoveShortcut{Shortcut: d.Pointer.String()}))
 		}
-	}
-	if d.Pointer.Writable {
-		return nil
 	}
 	return fault.New(fault.Denied, "%s is a read-only shortcut, and stays when the folders around it are cleared; an admin removes it in shortcuts.json", d.Path)
 }

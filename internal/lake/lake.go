@@ -4,6 +4,9 @@
 package lake
 
 import (
+	"io"
+	"log/slog"
+
 	"lakegate/internal/access"
 	"lakegate/internal/audit"
 	"lakegate/internal/policyedit"
@@ -23,12 +26,19 @@ type Lake struct {
 	policy Policy
 	state  *state.DB
 	audit  *audit.Log
+	log    *slog.Logger
 	stores *storePool
 }
 
-// New returns a Lake. The state is used only by multipart uploads.
-func New(policy Policy, db *state.DB, log *audit.Log) *Lake {
-	return &Lake{policy: policy, state: db, audit: log, stores: newStorePool()}
+// New returns a Lake.
+func New(policy Policy, db *state.DB, decisions *audit.Log, log *slog.Logger) *Lake {
+	return &Lake{policy: policy, state: db, audit: decisions, log: log, stores: newStorePool()}
+}
+
+// ForInspection returns a Lake for commands that only look. It audits nothing,
+// and has no state, so it cannot serve multipart uploads.
+func ForInspection(policy Policy, log *slog.Logger) *Lake {
+	return New(policy, nil, audit.New(io.Discard), log)
 }
 
 // Close drops idle connections to the stores.

@@ -46,7 +46,7 @@ func (s Selection) folder() workspace.Path { return s.Root.AsFolder().Join(s.Pre
 func (s *Session) List(ctx context.Context, selection Selection) (listing.Page, error) {
 	d, err := s.lookUp(access.List, selection.folder())
 	if err != nil {
-		return listing.Page{}, ignoreAbsent(err)
+		return listing.Page{}, fault.IgnoreAbsent(err)
 	}
 	return listing.List(ctx, s.view(d), listing.Request{
 		Prefix: selection.Prefix.String(), Delimiter: selection.Delimiter, After: selection.After, Limit: selection.Limit,

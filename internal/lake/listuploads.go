@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"lakegate/internal/access"
+	"lakegate/internal/fault"
 	"lakegate/internal/state"
 	"lakegate/workspace"
 )
@@ -21,7 +22,7 @@ type ListedUpload struct {
 // after the upload afterID. The state answers, since MinIO lists only by exact key.
 func (s *Session) ListUploads(ctx context.Context, selection Selection, afterID string) (page []ListedUpload, truncated bool, err error) {
 	if _, err := s.lookUp(access.List, selection.folder()); err != nil || selection.Limit <= 0 {
-		return nil, false, ignoreAbsent(err)
+		return nil, false, fault.IgnoreAbsent(err)
 	}
 	// Records have the canonical spelling, and keys the caller's.
 	recorded, spelled := s.snapshot.Canonical(selection.folder()), selection.Prefix.folder.String()

@@ -3,6 +3,7 @@ package lake
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"os"
 	"sync"
 
@@ -54,6 +55,7 @@ func (p *storePool) openStore(ctx context.Context, spec *location.Store) (store.
 type place struct {
 	location.Location
 	store store.Store
+	log   *slog.Logger
 }
 
 // placeOf gives NotFound for a path that can hold no object.
@@ -63,7 +65,7 @@ func (s *Session) placeOf(ctx context.Context, d *access.Decision) (place, error
 		return place{}, object.ErrNotFound
 	}
 	opened, err := s.lake.stores.get(ctx, where.Store)
-	p := place{where, opened}
+	p := place{where, opened, s.lake.log}
 	return p, p.explain(err)
 }
 
@@ -79,14 +81,8 @@ func (p place) explain(err error) error {
 	case errors.Is(err, fault.StoreRefused):
 		return fault.Wrap(fault.Denied, err, "the remote store refused the credential of connection %q", connection)
 	case errors.Is(err, fault.StoreGone):
+		p.log.Warn("a shortcut shows as an empty folder, since its target is gone", "connection", connection, "error", err)
 		return fault.Wrap(fault.NotFound, err, "the shortcut's target at connection %q is gone", connection)
-	}
-	return err
-}
-
-func ignoreAbsent(err error) error {
-	if errors.Is(err, fault.NotFound) {
-		return nil
 	}
 	return err
 }

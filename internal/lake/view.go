@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"lakegate/internal/access"
+	"lakegate/internal/fault"
 	"lakegate/internal/object"
 	"lakegate/listing"
 	"lakegate/workspace"
@@ -30,7 +31,7 @@ func (s *Session) view(list *access.Decision) *listing.Folder {
 		File: func(ctx context.Context, name string) (*listing.Entry, error) {
 			content, err := s.readFile(ctx, decideChild(access.Read, name), object.Read{InfoOnly: true})
 			if err != nil {
-				return nil, ignoreAbsent(err)
+				return nil, fault.IgnoreAbsent(err)
 			}
 			return &listing.Entry{Size: content.Size, ETag: content.ETag, Modified: content.Modified}, nil
 		},
@@ -44,7 +45,7 @@ func (s *Session) view(list *access.Decision) *listing.Folder {
 			return false, err
 		}
 		found, err := p.store.HasFolder(ctx, p.Key)
-		return found, ignoreAbsent(p.explain(err))
+		return found, fault.IgnoreAbsent(p.explain(err))
 	}
 	if s.snapshot.Decide(s.caller, access.Read, list.Path).Allowed {
 		folder.Stored = func(ctx context.Context, query listing.Query) ([]listing.Entry, error) {
@@ -53,7 +54,7 @@ func (s *Session) view(list *access.Decision) *listing.Folder {
 				return nil, err
 			}
 			entries, err := p.store.List(ctx, p.Key, query)
-			return entries, ignoreAbsent(p.explain(err))
+			return entries, fault.IgnoreAbsent(p.explain(err))
 		}
 	}
 	return folder

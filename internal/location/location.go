@@ -5,6 +5,7 @@ package location
 import (
 	"net/url"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"lakegate/internal/secret"
@@ -80,10 +81,13 @@ func (s *Store) Host() string {
 	return ServiceHost(endpoint)
 }
 
+// Amazon also gives names under amazonaws.com to its customers' own servers and load balancers.
+var amazonS3Host = regexp.MustCompile(`(^|\.)s3([.-][a-z0-9-]+)*\.amazonaws\.com(\.cn)?$`)
+
 // ServiceHost returns the host of an S3 endpoint in the form that Host gives.
 func ServiceHost(endpoint *url.URL) string {
 	name := strings.ToLower(endpoint.Hostname())
-	if strings.HasSuffix(name, ".amazonaws.com") || strings.HasSuffix(name, ".amazonaws.com.cn") {
+	if amazonS3Host.MatchString(name) && !strings.Contains(name, ".elb.") {
 		return AmazonHost
 	}
 	port := endpoint.Port()

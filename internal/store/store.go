@@ -62,8 +62,8 @@ type Copier interface {
 	// Copy gives ConditionFailed if the source has changed. The target has no condition.
 	Copy(ctx context.Context, source Source, target Target, attributes object.Attributes) (object.Info, error)
 
-	// CopyPart is Copy for a span of the source and a part of an upload.
-	CopyPart(ctx context.Context, source Source, span object.Span, upload Upload, number int) (object.Part, error)
+	// CopyPart is Copy for a part of an upload. A nil piece is all of the source.
+	CopyPart(ctx context.Context, source Source, piece *object.Range, upload Upload, number int) (object.Part, error)
 }
 
 // A Target is a key about to be changed.

@@ -128,6 +128,12 @@ func TestDifferencesFromMinIO(t *testing.T) {
 			s.StartUpload(b + "d/big")
 			return fmt.Sprint(s.Send(Request{Method: "GET", Path: s.bucket, Query: Pairs{"uploads": "", "prefix": "d/"}}).Field("Key"))
 		}, "[]", "[d/big]"},
+		"a repeated completion": {func(s side, b string) string {
+			upload := s.StartUpload(b + "big")
+			tags := []string{upload.PutPart(1, digits).OK().ETag()}
+			upload.Complete(tags).OK()
+			return status(upload.Complete(tags))
+		}, "404", "200"},
 		"tags": {func(s side, b string) string { return status(s.Put(b+"f", "", Pairs{"x-amz-tagging": "a=b"})) }, "200", "501"},
 	} {
 		t.Run(name, func(t *testing.T) {

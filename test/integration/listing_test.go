@@ -18,7 +18,7 @@ func TestListObjects(t *testing.T) {
 			f.Put(f.path+name, "").OK()
 			keys = append(keys, base+name)
 		}
-		for _, delimiter := range []string{"", "/", "--", "b/"} {
+		for _, delimiter := range []string{"", "/", "--", "b/", "."} {
 			for _, prefix := range []string{"", ".", "a", "a/", "a/b/2", "empty/", "absent"} {
 				for i, after := range []string{"", base + "a/1", base + "a/", "a", "z"} {
 					listing := Listing{Path: f.path + prefix, Delimiter: delimiter, After: after, PageSize: 2 + i, V1: i%2 == 1}
@@ -103,6 +103,7 @@ func TestHiddenLooksLikeAbsent(t *testing.T) {
 				{Method: "GET", Path: path, Header: Pairs{"Range": "bytes=999-"}},
 				{Method: "GET", Path: path, Query: Pairs{"attributes": ""}, Header: Pairs{"x-amz-object-attributes": "ETag"}},
 				{Method: "PUT", Path: granted + "copy", Header: CopySource(path)},
+				{Method: "GET", Path: path, Query: Pairs{"tagging": ""}},
 				{Method: "POST", Path: path, Query: Pairs{"uploads": ""}},
 				{Method: "GET", Path: "sales", Query: Pairs{"prefix": key}},
 				{Method: "GET", Path: "sales", Query: Pairs{"prefix": key, "versions": ""}},

@@ -43,6 +43,8 @@ func TestMultipart(t *testing.T) {
 		}
 		f.Get(key).WantBody(fullPart + "2345").WantHeaders(contentHeaders).WantHeaders(Pairs{"ETag": tag})
 		upload.Call("GET", "").Want(404, "NoSuchUpload")
+		wantEqual(t, "a repeat", upload.Complete([]string{first, copied}).OK().Field("ETag"), tag)
+		upload.Complete([]string{first}).Want(404, "NoSuchUpload")
 
 		byNumber := func(method, path, number string) *Reply {
 			return f.Send(Request{Method: method, Path: path, Query: Pairs{"partNumber": number}})

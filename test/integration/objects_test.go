@@ -195,7 +195,7 @@ func TestEveryUnicodeNameWorks(t *testing.T) {
 }
 
 func TestANameIsListedAsWrittenOrRefused(t *testing.T) {
-	refusedBy := map[string][]Backend{"bell\a": {Versity}, "x__XLDIR__": {MinIO, Versity}}
+	refusedBy := map[string][]Backend{"bell\a": {Versity}, "x__XLDIR__": {MinIO, Versity}, ".sgwtmp/x": {MinIO, Versity}}
 	onEveryBackend(t, func(t *testing.T, backend Backend) {
 		c := startSales(t, backend).As(t, "writer")
 		for name, backends := range refusedBy {
@@ -208,6 +208,14 @@ func TestANameIsListedAsWrittenOrRefused(t *testing.T) {
 	})
 }
 
+func TestMinIOsOwnNameForAFolderIsNoWayToIt(t *testing.T) {
+	c := Start(t, salesLake(MinIO.NewStore(t, granted+"dir/"))).As(t, "editor")
+	c.Head(granted + "dir__XLDIR__").Want(404)
+	c.Copy(granted+"dir__XLDIR__", granted+"copy").Want(404)
+	c.Delete(granted + "dir__XLDIR__").Want(204)
+	c.WantTree(granted, "dir/")
+}
+
 func TestGetObjectAttributes(t *testing.T) {
 	everywhere(t, func(t *testing.T, f folder) {
 		ask := func(name, attributes string) *Reply {
@@ -218,6 +226,7 @@ func TestGetObjectAttributes(t *testing.T) {
 		wantEqual(t, "attributes", slices.Concat(reply.Field("ETag"), reply.Field("ObjectSize"), reply.Field("StorageClass"), reply.Field("ChecksumCRC32"), reply.Field("PartsCount")),
 			strings.Trim(digitsTag, `"`), "10", "STANDARD", "poTHxg==")
 		wantEqual(t, "unasked", ask("file", "ObjectSize").OK().Field("ETag"))
+		f.Send(Request{Method: "GET", Path: f.path + "file", Query: Pairs{"tagging": ""}}).OK().WantText("<TagSet></TagSet>")
 		ask("file", "Colour").Want(400, "InvalidArgument")
 		ask("absent", "ETag").Want(404, "NoSuchKey")
 	})

@@ -34,6 +34,9 @@ func TestAuthenticationErrors(t *testing.T) {
 	with(func(r *http.Request) { r.URL.RawQuery = "AWSAccessKeyId=viewer&Signature=x&Expires=1" }).Want(400).WantText("s3v4")
 	authorization("AWS viewer:c2lnbmF0dXJl").Want(400, "InvalidRequest").WantText("s3v4")
 	authorization("AWS4-HMAC-SHA256 Credential=viewer").Want(400, "AuthorizationHeaderMalformed")
+	with(func(r *http.Request) {
+		r.Header.Set("Authorization", strings.Replace(r.Header.Get("Authorization"), "=host;", "=host;Host;", 1))
+	}).Want(400, "AuthorizationHeaderMalformed")
 	authorization("Bearer token").Want(400, "InvalidArgument")
 	g.As(t, "stranger").Get(granted+"seen.txt").Want(403, "InvalidAccessKeyId")
 	g.As(t, "viewer").Send(Request{Method: "GET", Path: "sales", Presign: true, Query: Pairs{"X-Amz-Expires": "604801"}}).

@@ -37,15 +37,19 @@ func TestTargetsThatAreGoneOrDown(t *testing.T) {
 	Check(t, err)
 	noBucket["scope"], down["endpoint"] = "absent-bucket", "http://"+address
 	noFolder := Object{"name": "no-folder", "type": "disk", "path": filepath.Join(t.TempDir(), "absent")}
-	c := Start(t, withShortcuts(salesLake(Disk.NewStore(t)), []Object{noBucket, noFolder, down}, Object{
+	g := Start(t, withShortcuts(salesLake(Disk.NewStore(t)), []Object{noBucket, noFolder, down}, Object{
 		"bucket": ExternalTarget(noBucket, "x"), "folder": ExternalTarget(noFolder, "x"),
 		"item": internalTarget("finance", "absent", "Files"), "down": ExternalTarget(down, "x"),
-	})).As(t, "writer")
+	}))
+	c := g.As(t, "writer")
 
 	wantEqual(t, "the parent", c.Names(files, "/"), "bucket/", "down/", "folder/", "item/")
 	for _, name := range []string{"bucket/", "folder/", "item/"} {
 		c.WantTree(files+name, ".")
 		c.Head(files + name + "file").Want(404)
+	}
+	for _, warning := range []string{`gone" connection=no-bucket`, `gone" connection=no-folder`, "Files/item shows as an empty folder"} {
+		Eventually(t, "the log says "+warning, func() bool { return strings.Contains(g.Log.String(), warning) })
 	}
 	// A store that is down never passes for an empty one.
 	c.ListPage(Listing{Path: files}, "").Want(503, "ServiceUnavailable")
@@ -65,15 +69,15 @@ func TestDeletingAShortcutsOwnKey(t *testing.T) {
 
 	// What clients do as they tidy up leaves every shortcut.
 	c.Delete(files + "rw-empty/").Want(204)
+	c.Delete(files + "rw-full/").Want(204)
 	c.Delete(files + "empty/").Want(403)
 	c.Delete(files + "full").Want(204)
 	wantEqual(t, "refused", c.Send(DeleteRequest("sales-files", "rw-full/", "full/")).OK().Field("Code"), "AccessDenied")
-	g.As(t, "editor").Delete(files + "rw-full/").Want(403)
+	g.As(t, "editor").Delete(files + "full/").Want(403)
 	wantEqual(t, "after housekeeping", c.Names(files, "/"), all...)
 
 	c.Delete(files + "full/").Want(204)
-	c.Delete(files + "rw-full/").Want(204)
-	wantEqual(t, "after deleting two", c.Names(files, "/"), "a/", "empty/", "rw-empty/", "secret/")
+	wantEqual(t, "after deleting one", c.Names(files, "/"), "a/", "empty/", "rw-empty/", "rw-full/", "secret/")
 	c.WantTree(files+"secret/", "hidden.txt")
 }
 

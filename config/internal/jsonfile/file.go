@@ -21,11 +21,11 @@ type File struct {
 // A Problem is a fault or a warning. Line and Column count from 1, and are 0
 // if it concerns the whole file.
 type Problem struct {
-	File    string `json:"file"`
-	Line    int    `json:"line,omitempty"`
-	Column  int    `json:"column,omitempty"`
-	Warning bool   `json:"warning,omitempty"`
-	Message string `json:"message"`
+	File    string
+	Line    int
+	Column  int
+	Warning bool
+	Message string
 }
 
 // A Pos is a place in a file. A struct that embeds it learns where it was read from.

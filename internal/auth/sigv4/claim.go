@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -21,7 +22,10 @@ type claim struct {
 	lifetime  time.Duration
 }
 
-const signatureParameter = "X-Amz-Signature"
+const (
+	signatureParameter = "X-Amz-Signature"
+	maxSignedHeaders   = 512
+)
 
 // IsParameter reports whether a query parameter is part of a presigned URL's signature.
 func IsParameter(name string) bool {
@@ -113,6 +117,10 @@ func (c *claim) fill(code, credential, headers, signature string) error {
 		return malformed(code, "the signed headers or the signature are missing")
 	}
 	c.headers, c.signature = strings.Split(headers, ";"), signature
+	// A repeat would let a small request have a large header hashed over and over.
+	if len(c.headers) > maxSignedHeaders || len(slices.Compact(slices.Sorted(strings.SplitSeq(strings.ToLower(headers), ";")))) < len(c.headers) {
+		return malformed(code, "the signed headers must be at most %d, with none repeated", maxSignedHeaders)
+	}
 	return nil
 }
 

@@ -19,3 +19,11 @@ CREATE TABLE part_checksums (
     value     TEXT NOT NULL,
     PRIMARY KEY (upload_id, number, etag)
 );
+
+CREATE TABLE completions (
+    upload_id    TEXT PRIMARY KEY,
+    request      TEXT NOT NULL,
+    etag         TEXT NOT NULL,
+    completed_ms BIGINT NOT NULL
+);
+CREATE INDEX completions_by_age ON completions (completed_ms);

@@ -7,13 +7,14 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"lakegate/internal/fault"
 	"lakegate/internal/store"
 	"lakegate/workspace"
 )
 
 // Delete implements store.Store.
 func (s *Store) Delete(ctx context.Context, target store.Target) error {
-	return ignoreAbsent(s.change(ctx, target, func() (*os.File, error) {
+	return fault.IgnoreAbsent(s.change(ctx, target, func() (*os.File, error) {
 		if target.Key.IsFolder() {
 			return s.deleteFolderKey(target)
 		}

@@ -170,3 +170,9 @@ func TestUnevenPartsStillFitTheRecord(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestTheLargestMetadataFitsTheRecord(t *testing.T) {
+	attributes := object.Attributes{Metadata: map[string]string{"query": strings.Repeat("&", 2040)}}
+	_, err := New(t.TempDir()).Put(t.Context(), store.Target{Key: key("file")}, object.Body{Reader: strings.NewReader("")}, attributes)
+	check(t, err)
+}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"lakegate/internal/fault"
 	"lakegate/internal/object"
 	"lakegate/listing"
 	"lakegate/workspace"
@@ -16,7 +17,7 @@ import (
 func (s *Store) HasFolder(_ context.Context, folder workspace.Path) (bool, error) {
 	dir, err := s.open(folder.AsFolder())
 	if err != nil {
-		return false, ignoreAbsent(err)
+		return false, fault.IgnoreAbsent(err)
 	}
 	release(dir)
 	return true, nil
@@ -26,11 +27,11 @@ func (s *Store) HasFolder(_ context.Context, folder workspace.Path) (bool, error
 func (s *Store) List(ctx context.Context, folder workspace.Path, query listing.Query) ([]listing.Entry, error) {
 	dir, err := s.open(folder.AsFolder())
 	if err != nil {
-		return nil, ignoreAbsent(err)
+		return nil, fault.IgnoreAbsent(err)
 	}
 	defer release(dir)
 	l := lister{query: query, fromRoot: folder.IsRoot()}
-	if err := ignoreAbsent(l.listFolder(ctx, dir, "", query.Prefix)); err != nil {
+	if err := fault.IgnoreAbsent(l.listFolder(ctx, dir, "", query.Prefix)); err != nil {
 		return nil, err
 	}
 	return l.entries, nil
@@ -62,7 +63,7 @@ func (l *lister) listFolder(ctx context.Context, dir *os.File, key, prefix strin
 			return err
 		}
 		// A child may have gone since its folder was read.
-		if err := ignoreAbsent(l.listChild(ctx, dir, key+child, child)); err != nil {
+		if err := fault.IgnoreAbsent(l.listChild(ctx, dir, key+child, child)); err != nil {
 			return err
 		}
 	}

@@ -80,14 +80,7 @@ func (r *record) part(number int) (span object.Span, count int, err error) {
 func (s *Store) current(ctx context.Context, key workspace.Path) (*object.Info, error) {
 	content, err := s.Read(ctx, key, object.Read{InfoOnly: true})
 	if err != nil {
-		return nil, ignoreAbsent(err)
+		return nil, fault.IgnoreAbsent(err)
 	}
 	return &content.Info, nil
-}
-
-func ignoreAbsent(err error) error {
-	if errors.Is(err, fault.NotFound) {
-		return nil
-	}
-	return err
 }

@@ -1,6 +1,7 @@
 package disk
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
@@ -42,7 +43,11 @@ type record struct {
 }
 
 func (r *record) encode() ([]byte, error) {
-	encoded, err := json.Marshal(r)
+	var buffer bytes.Buffer
+	encoder := json.NewEncoder(&buffer)
+	encoder.SetEscapeHTML(false) // which would make six bytes of an "&"
+	err := encoder.Encode(r)
+	encoded := buffer.Bytes()
 	if err == nil && len(encoded) > maxRecord && r.Parts != nil {
 		r.Parts, r.PartsDropped = nil, true
 		return r.encode()

@@ -21,9 +21,11 @@ func (s *Store) copySource(source store.Source) *string {
 
 // Copy implements store.Copier.
 func (s *Store) Copy(ctx context.Context, source store.Source, target store.Target, attributes object.Attributes) (object.Info, error) {
-	if err := s.checkListable(ctx, target); err != nil {
+	release, err := s.claim(ctx, target)
+	if err != nil {
 		return object.Info{}, err
 	}
+	defer release()
 	held, err := s.guard(ctx, target)
 	if err != nil {
 		return object.Info{}, err
@@ -45,13 +47,12 @@ func (s *Store) Copy(ctx context.Context, source store.Source, target store.Targ
 }
 
 // CopyPart implements store.Copier.
-func (s *Store) CopyPart(ctx context.Context, source store.Source, span object.Span, upload store.Upload, number int) (object.Part, error) {
+func (s *Store) CopyPart(ctx context.Context, source store.Source, piece *object.Range, upload store.Upload, number int) (object.Part, error) {
 	in := &s3.UploadPartCopyInput{
 		Bucket: s.bucket, Key: aws.String(upload.Key.String()), UploadId: &upload.ID, PartNumber: partNumber(number),
 		CopySource: s.copySource(source), CopySourceIfMatch: quoted(source.ETag),
 	}
-	if span.Length > 0 {
-		piece := object.Range{First: span.Offset, Last: span.Offset + span.Length - 1}
+	if piece != nil {
 		in.CopySourceRange = aws.String(piece.String())
 	}
 	out, err := s.client.UploadPartCopy(ctx, in)
@@ -62,5 +63,5 @@ func (s *Store) CopyPart(ctx context.Context, source store.Source, span object.S
 	if result == nil || result.ETag == nil {
 		return object.Part{}, errNoCopyResult
 	}
-	return object.Part{Number: number, ETag: object.BareETag(*result.ETag), Size: span.Length, Modified: aws.ToTime(result.LastModified)}, nil
+	return object.Part{Number: number, ETag: object.BareETag(*result.ETag), Modified: aws.ToTime(result.LastModified)}, nil
 }

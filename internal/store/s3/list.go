@@ -31,9 +31,11 @@ func (s *Store) HasFolder(ctx context.Context, folder workspace.Path) (bool, err
 func (s *Store) List(ctx context.Context, folder workspace.Path, query listing.Query) ([]listing.Entry, error) {
 	l := &lister{Store: s, query: query, base: folder.AsFolder().String()}
 	partial, after := query.Prefix, query.After
-	if partial != "" && strings.Trim(partial, ". ") == "" {
-		// MinIO takes the start of a name such as ".crc" for a dot segment, and refuses it.
-		partial, after = "", max(after, before(partial))
+	if start, found := dotPiece(partial); found {
+		partial, after = partial[:start], max(after, partial)
+	}
+	if start, found := dotPiece(after); found {
+		after = after[:start] + "-\U0010FFFF" // shortly before the dot
 	}
 	if err := l.scan(ctx, "", partial, after); err != nil {
 		return nil, err
@@ -77,7 +79,9 @@ func (l *lister) scan(ctx context.Context, folder, partial, position string) err
 // "a-b/…" and "a.txt", which sort before that. It counts them against the page's
 // size, and then leaves keys out of a page that it calls complete.
 func (l *lister) leave(ctx context.Context, subfolder, position string) (string, error) {
-	if _, err := workspace.ParsePath(subfolder + "/"); err == nil && l.query.Recursive {
+	if descend, err := l.mayHoldMore(ctx, subfolder+"/", position); err != nil {
+		return "", err
+	} else if descend {
 		if err := l.scan(ctx, subfolder+"/", "", position); err != nil || l.done {
 			return "", err
 		}
@@ -90,11 +94,24 @@ func (l *lister) leave(ctx context.Context, subfolder, position string) (string,
 	return next, err
 }
 
+func (l *lister) mayHoldMore(ctx context.Context, subfolder, position string) (bool, error) {
+	if _, err := workspace.ParsePath(subfolder); err != nil || !l.query.Recursive {
+		return false, nil //nolint:nilerr // nothing lies in a folder that cannot be named
+	}
+	// Each level costs two calls, and a client can make up any number of them.
+	const usualDepth = 8
+	if strings.Count(position[len(subfolder):], "/") <= usualDepth {
+		return true, nil
+	}
+	page, _, err := l.fetch(ctx, subfolder, "")
+	return len(page) > 0, err
+}
+
 // add takes the entries that the query asks for, and reports whether it has all.
 func (l *lister) add(page []listing.Entry) (done bool) {
 	for _, entry := range page {
 		matches := strings.HasPrefix(entry.Key, l.query.Prefix)
-		if _, err := workspace.ParsePath(entry.Key); err == nil && matches && (entry.Key > l.query.After || l.query.After == "") {
+		if _, err := workspace.ParsePath(entry.Key); err == nil && matches && !l.isReserved(l.base+entry.Key) && (entry.Key > l.query.After || l.query.After == "") {
 			l.entries, l.query.After = append(l.entries, entry), entry.Key
 		}
 		if l.done = len(l.entries) == l.query.Limit || !matches && entry.Key > l.query.Prefix; l.done {
@@ -119,22 +136,36 @@ func (l *lister) fetch(ctx context.Context, prefix, after string) (page []listin
 		in.StartAfter = aws.String(l.base + after)
 	}
 	out, err := l.client.ListObjectsV2(ctx, in)
-	if err = classify(err); errors.Is(err, fault.NotFound) {
+	switch err = classify(err); {
+	case errors.Is(err, fault.NotFound):
 		// Absent keys list as nothing, so this came from something other than the bucket.
 		return nil, false, fault.New(fault.Unavailable, "the store's endpoint does not list as S3 does")
-	} else if isAbsent(err) {
-		return nil, false, nil
-	} else if err != nil {
+	case isAbsent(err) && after == "":
+		return nil, false, nil // nothing begins with a name that the store cannot hold
+	case isAbsent(err):
+		// If it is the position that the store refuses, an empty page would pass for the end.
+		if page, _, probeErr := l.fetch(ctx, prefix, ""); len(page) == 0 {
+			return nil, false, probeErr
+		}
+		return nil, false, fault.Wrap(fault.Invalid, err, "the store cannot list from this position")
+	case err != nil:
 		return nil, false, err
 	}
 	page, err = entriesOf(out, l.base)
 	return page, aws.ToBool(out.IsTruncated), err
 }
 
-// before returns a position shortly before a name that ends in an ASCII character.
-func before(name string) string {
-	last := len(name) - 1
-	return name[:last] + string(rune(name[last]-1)) + "\U0010FFFF"
+// dotPiece finds what MinIO takes for a dot segment, and refuses in a prefix or a
+// position, though it may be just the start of a name such as ".crc". List then
+// asks for a little more, and drops the rest.
+func dotPiece(text string) (start int, found bool) {
+	for piece := range strings.SplitSeq(strings.ReplaceAll(text, `\`, "/"), "/") {
+		if trimmed := strings.TrimSpace(piece); trimmed == "." || trimmed == ".." {
+			return start + strings.Index(piece, "."), true
+		}
+		start += len(piece) + 1
+	}
+	return 0, false
 }
 
 // entriesOf merges a page's keys and prefixes, relative to base.

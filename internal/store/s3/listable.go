@@ -15,11 +15,35 @@ import (
 	"lakegate/workspace"
 )
 
-// checkListable refuses a key that would hide others from listings, or be hidden itself.
-func (s *Store) checkListable(ctx context.Context, target store.Target) error {
+const minioFolderMark, versityWorkFolder = "__XLDIR__", ".sgwtmp"
+
+// isReserved reports whether a key means something else to the store than its
+// own name. No object has such a key: "a__XLDIR__" is MinIO's own name for "a/".
+func (s *Store) isReserved(key string) bool {
+	segments := "/" + key + "/"
+	return s.unknownMake && (strings.Contains(segments, minioFolderMark+"/") || strings.Contains(segments, "/"+versityWorkFolder+"/"))
+}
+
+// claim refuses a key that would hide others from listings, or be hidden itself.
+// The answer stays true until release is called.
+func (s *Store) claim(ctx context.Context, target store.Target) (release func(), err error) {
 	if !s.unknownMake {
-		return nil
+		return func() {}, nil
 	}
+	if s.isReserved(target.Key.String()) {
+		return nil, fault.New(fault.InvalidName, "on this store no name can be %s or end in %s", versityWorkFolder, minioFolderMark)
+	}
+	if release, err = s.underWay.enter(s.address, target.Key); err != nil {
+		return nil, err
+	}
+	if err := s.checkStored(ctx, target); err != nil {
+		release()
+		return nil, err
+	}
+	return release, nil
+}
+
+func (s *Store) checkStored(ctx context.Context, target store.Target) error {
 	const parallelProbes = 8
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(parallelProbes)
@@ -51,10 +75,6 @@ func (s *Store) checkListable(ctx context.Context, target store.Target) error {
 
 // checkSpelling refuses a key that the store would list under another name.
 func (s *Store) checkSpelling(ctx context.Context, key workspace.Path) error {
-	const minioFolderMark = "__XLDIR__"
-	if strings.Contains(key.AsFolder().String(), minioFolderMark+"/") {
-		return fault.New(fault.InvalidName, "a name cannot end in %s, which MinIO takes for a slash", minioFolderMark)
-	}
 	if !strings.ContainsFunc(key.String(), isOutsideXML) {
 		return nil
 	}

@@ -18,7 +18,7 @@ import (
 
 // Read implements store.Store.
 func (s *Store) Read(ctx context.Context, key workspace.Path, read object.Read) (*object.Content, error) {
-	if key.IsRoot() {
+	if key.IsRoot() || s.isReserved(key.String()) {
 		return nil, object.ErrNotFound
 	}
 	fetch := s.get

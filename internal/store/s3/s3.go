@@ -38,8 +38,9 @@ import (
 
 // Clients opens buckets. They share its connections and its locks.
 type Clients struct {
-	http  *http.Client
-	locks keyLocks
+	http     *http.Client
+	locks    keyLocks
+	underWay writesUnderWay
 }
 
 // NewClients returns a Clients with no connection open.
@@ -66,10 +67,11 @@ func (c *Clients) Close() { c.http.CloseIdleConnections() }
 
 // Store is a store.Store on one bucket.
 type Store struct {
-	client *s3.Client
-	bucket *string
-	locks  *keyLocks
-	// address tells this bucket's keys from others' in locks.
+	client   *s3.Client
+	bucket   *string
+	locks    *keyLocks
+	underWay *writesUnderWay
+	// address tells this bucket's keys from others' in those two.
 	address string
 
 	// unknownMake is set unless the store is Amazon's or Google's.
@@ -112,6 +114,7 @@ func (c *Clients) Open(ctx context.Context, spec *location.Store) (*Store, error
 		client:         s3.New(options),
 		bucket:         &spec.Bucket,
 		locks:          &c.locks,
+		underWay:       &c.underWay,
 		address:        location.Location{Store: spec}.Address(),
 		unknownMake:    host != location.AmazonHost && host != location.GoogleHost,
 		takesChecksums: host != location.GoogleHost,

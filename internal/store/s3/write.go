@@ -14,9 +14,11 @@ import (
 
 // Put implements store.Store.
 func (s *Store) Put(ctx context.Context, target store.Target, body object.Body, attributes object.Attributes) (object.Info, error) {
-	if err := s.checkListable(ctx, target); err != nil {
+	release, err := s.claim(ctx, target)
+	if err != nil {
 		return object.Info{}, err
 	}
+	defer release()
 	content, err := s.prepare(body, true)
 	if err != nil {
 		return object.Info{}, err
@@ -60,6 +62,9 @@ func (s *Store) Put(ctx context.Context, target store.Target, body object.Body, 
 
 // Delete implements store.Store.
 func (s *Store) Delete(ctx context.Context, target store.Target) error {
+	if s.isReserved(target.Key.String()) {
+		return nil
+	}
 	held, err := s.guard(ctx, target)
 	if errors.Is(err, fault.NotFound) {
 		return nil

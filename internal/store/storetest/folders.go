@@ -1,6 +1,8 @@
 package storetest
 
 import (
+	"errors"
+	"io"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -59,11 +61,32 @@ func testNameConflict(s subject) {
 		s.wantError(err, fault.NameConflict)
 	}
 	s.wantKeys("file", "folder/inside")
+
+	// A write that is still under way counts too: one of the two is refused.
+	const size = 1 << 20
+	source, sink := io.Pipe()
+	outcome := make(chan error)
+	go func() {
+		_, err := s.store.Put(s.Context(), s.at("slow"), object.Body{Reader: source, Size: size}, object.Attributes{})
+		outcome <- errors.Join(err, source.Close())
+	}()
+	_, err := sink.Write(make([]byte, size/2))
+	s.check(err)
+	_, belowErr := s.store.Put(s.Context(), s.at("slow/below"), bodyOf(""), object.Attributes{})
+	_, err = sink.Write(make([]byte, size/2))
+	s.check(errors.Join(err, sink.Close()))
+	if slowErr := <-outcome; belowErr == nil {
+		s.wantError(slowErr, fault.NameConflict)
+		s.wantKeys("file", "folder/inside", "slow/below")
+	} else {
+		s.check(slowErr)
+		s.wantKeys("file", "folder/inside", "slow")
+	}
 }
 
 func testListing(s subject) {
 	random := rand.New(rand.NewPCG(1, 1))
-	names := []string{"a", "ab", "a.b", "a-b", "a b", "a+b", "a0", "a%2F", ".a", "..a", "é"}
+	names := []string{"a", "ab", "a.b", "a-b", "a b", "a+b", "a0", "a%2F", ".a", "..a", `a\.b`, "é"}
 	pick := func(from []string) string { return from[random.IntN(len(from))] }
 
 	var keys []string
@@ -88,8 +111,9 @@ func testListing(s subject) {
 		key := pick(keys)
 		folder := pick([]string{"", key[:strings.Index(key, "/")+1], key[:strings.LastIndex(key, "/")+1]})
 		position := pick([]string{key, pick(keys)})
-		position = pick([]string{"", position, position[:strings.LastIndex(position, "/")+1], position + "\U0010FFFF", strings.TrimSuffix(position, "/")})
-		query := listing.Query{Prefix: pick([]string{"", "", "", "a", ".", "..", pick(names)}), Recursive: random.IntN(2) == 0, Limit: 1 + random.IntN(5)}
+		position = pick([]string{"", position, position[:strings.LastIndex(position, "/")+1], position + "\U0010FFFF", strings.TrimSuffix(position, "/"),
+			folder + pick([]string{".", "..", "../a", " .", `a\.`, "a//", "a/.", strings.Repeat("a/", 600)})})
+		query := listing.Query{Prefix: pick([]string{"", "", "", "a", ".", "..", `a\.`, pick(names)}), Recursive: random.IntN(2) == 0, Limit: 1 + random.IntN(5)}
 		if after, inside := strings.CutPrefix(position, folder+query.Prefix); inside {
 			query.After = query.Prefix + after
 		}

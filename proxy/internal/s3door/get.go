@@ -134,3 +134,15 @@ func getObjectAttributes(c *call) error {
 	c.setHeader("Last-Modified", content.Modified.UTC().Format(http.TimeFormat))
 	return c.reply(result)
 }
+
+// getObjectTagging says that an object has no tags, as none can be set. Version 2
+// of the AWS CLI asks before it copies a large object.
+func getObjectTagging(c *call) error {
+	if _, err := c.session.Read(c.context(), c.path, object.Read{InfoOnly: true}, object.Condition{}); err != nil {
+		return err
+	}
+	return c.reply(struct {
+		XMLName xml.Name `xml:"http://s3.amazonaws.com/doc/2006-03-01/ Tagging"`
+		TagSet  struct{}
+	}{})
+}

@@ -56,6 +56,7 @@ var operations = []operation{
 
 	{"ListParts", onObject, http.MethodGet, "uploadId", false, []string{"max-parts", "part-number-marker", "encoding-type"}, listParts},
 	{"GetObjectAttributes", onObject, http.MethodGet, "attributes", false, []string{"versionId"}, getObjectAttributes},
+	{"GetObjectTagging", onObject, http.MethodGet, "tagging", false, []string{"versionId"}, getObjectTagging},
 	{"GetObject", onObject, http.MethodGet, "", false, readParameters, getObject},
 	{"HeadObject", onObject, http.MethodHead, "", false, readParameters, getObject},
 	{"UploadPartCopy", onObject, http.MethodPut, "uploadId", true, []string{"partNumber"}, uploadPartCopy},
@@ -85,7 +86,7 @@ func route(c *call) operation {
 		return op.level == c.level() && op.method == c.r.Method && (copies || !op.copies) &&
 			(op.selector == "" || c.query.Has(op.selector))
 	})
-	if name := unsupportedName(c); name != "" {
+	if name := unsupportedName(c); name != "" && (i < 0 || operations[i].selector == "") {
 		return refused(name)
 	}
 	switch {

@@ -2,12 +2,11 @@ package s3door
 
 import (
 	"maps"
-	"net/http"
 	"slices"
 	"strings"
 )
 
-// subresources names what S3 has and the gateway has not, by query parameter.
+// subresources names, by query parameter, what S3 has and the gateway has at most in part.
 var subresources = map[string]string{
 	"accelerate": "AccelerateConfiguration", "acl": "Acl", "analytics": "AnalyticsConfiguration", "cors": "Cors",
 	"encryption": "Encryption", "intelligent-tiering": "IntelligentTieringConfiguration",
@@ -16,7 +15,7 @@ var subresources = map[string]string{
 	"object-lock": "ObjectLockConfiguration", "ownershipControls": "OwnershipControls", "policy": "Policy",
 	"policyStatus": "PolicyStatus", "publicAccessBlock": "PublicAccessBlock", "replication": "Replication",
 	"requestPayment": "RequestPayment", "retention": "Retention", "tagging": "Tagging", "torrent": "Torrent",
-	"website": "Website",
+	"versioning": "Versioning", "website": "Website",
 }
 
 // wholeNames is subresources for the operations whose names follow no pattern.
@@ -34,8 +33,6 @@ func unsupportedName(c *call) string {
 			return prefix + subresources[parameter] + " (?" + parameter + ")"
 		case wholeNames[parameter] != "":
 			return wholeNames[parameter] + " (?" + parameter + ")"
-		case parameter == "versioning" && method != http.MethodGet:
-			return prefix + "Versioning (?versioning)"
 		}
 	}
 	return ""
