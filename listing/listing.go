@@ -34,6 +34,9 @@ type Request struct {
 	// After is a position: only greater keys and prefixes are returned.
 	After string
 	Limit int
+	// WithFolders adds, before the keys beneath it, the key of each folder that
+	// is longer than Prefix, and leaves out the key that equals Prefix.
+	WithFolders bool
 }
 
 // A Page is as full as the Request allows, unless it is the last.
@@ -89,6 +92,23 @@ type pager struct {
 }
 
 func (p *pager) add(entry Entry) error {
+	if !p.request.WithFolders {
+		return p.rollUp(entry)
+	}
+	for end := len(p.request.Prefix); end < len(entry.Key)-1; end++ {
+		if folder := entry.Key[:end+1]; entry.Key[end] == '/' && folder > p.last {
+			if err := p.rollUp(FolderEntry(folder)); err != nil {
+				return err
+			}
+		}
+	}
+	if entry.Key == p.request.Prefix && strings.HasSuffix(entry.Key, "/") {
+		return nil
+	}
+	return p.rollUp(entry)
+}
+
+func (p *pager) rollUp(entry Entry) error {
 	if delimiter := p.request.Delimiter; delimiter != "" {
 		if i := strings.Index(entry.Key[len(p.request.Prefix):], delimiter); i >= 0 {
 			entry = Entry{Key: entry.Key[:len(p.request.Prefix)+i+len(delimiter)], IsPrefix: true}

@@ -1,5 +1,5 @@
 // Package proxy is the gateway's data port: an http.Handler that serves one
-// lake folder to S3 clients.
+// lake folder to S3, ADLS Gen2 and Azure Blob clients.
 package proxy
 
 import (
@@ -8,12 +8,14 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
+	"path/filepath"
 	"time"
 
 	"lakegate/config"
 	"lakegate/internal/audit"
 	"lakegate/internal/lake"
 	"lakegate/internal/state"
+	"lakegate/proxy/internal/azuredoor"
 	"lakegate/proxy/internal/s3door"
 )
 
@@ -31,6 +33,7 @@ type Options struct {
 // signed headers.
 type Handler struct {
 	door  *s3door.Door
+	azure *azuredoor.Door
 	lake  *lake.Lake
 	state *state.DB
 	idle  time.Duration
@@ -51,12 +54,20 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 	}
 	operations := lake.New(folder, db, audit.New(options.Audit), options.Log)
 	door := &s3door.Door{Lake: operations, Log: options.Log, Domains: settings.Domains}
-	return &Handler{door: door, lake: operations, state: db, idle: settings.IdleTimeout}, nil
+	h := &Handler{door: door, azure: &azuredoor.Door{Lake: operations, Log: options.Log}, lake: operations, state: db, idle: settings.IdleTimeout}
+	if err := operations.Start(ctx, filepath.Join(settings.StateDir, "staging")); err != nil {
+		return nil, errors.Join(err, h.Close())
+	}
+	return h, nil
 }
 
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	writer, request := boundIdleTime(w, r, h.idle)
-	h.door.ServeHTTP(writer, request)
+	if azuredoor.Matches(r) {
+		h.azure.ServeHTTP(writer, request)
+	} else {
+		h.door.ServeHTTP(writer, request)
+	}
 	writer.extendWrite() // for what the server has yet to flush
 }
 

@@ -64,6 +64,11 @@ func (f Folder) Constrainer(caller *workspace.Principal) *Role {
 	return f.index.heldAmong(f.node.constrained, caller)
 }
 
+// HoldsConstraint reports whether any role constrains this path or a table beneath it.
+func (f Folder) HoldsConstraint() bool {
+	return f.node != nil && !f.inherited && len(f.node.limitsBelow) > 0
+}
+
 // Names returns, in no order, the children whose access for the caller may
 // differ from this folder's: the ways to constrained tables where the caller
 // reads the folder, and the ways to grants where they do not.

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"lakegate/internal/location"
 	"lakegate/workspace"
 )
 
@@ -87,6 +88,17 @@ func (t *Tree) Internal() []*Shortcut {
 		return nil
 	}
 	return t.internal
+}
+
+// External returns where the external shortcuts at and beneath this path lead.
+func (t *Tree) External() (targets []location.Location) {
+	if s := t.Shortcut(); s != nil && s.External != nil {
+		targets = append(targets, *s.External)
+	}
+	for _, name := range t.Names() {
+		targets = append(targets, t.Child(name).External()...)
+	}
+	return targets
 }
 
 // HoldsInternal reports whether an internal shortcut lies directly in this folder.

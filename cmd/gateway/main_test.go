@@ -8,9 +8,15 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"lakegate/test/servers"
 )
 
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"gateway": main}) }
+func TestMain(m *testing.M) { testscript.Main(withServers{m}, map[string]func(){"gateway": main}) }
+
+type withServers struct{ *testing.M }
+
+func (w withServers) Run() int { return servers.Main(w.M) }
 
 func TestCommands(t *testing.T) {
 	testscript.Run(t, testscript.Params{

@@ -5,7 +5,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -39,14 +38,7 @@ func TestInitThenServe(t *testing.T) {
 	Check(t, exec.CommandContext(t.Context(), "gateway", "init", dir).Run())
 	secret, err := os.ReadFile(filepath.Join(dir, "secrets", "admin"))
 	Check(t, err)
-	p := start(t, "serve", "--lake", dir)
-	listening := regexp.MustCompile(`msg=listening data=(\S+) `)
-	Eventually(t, "it listens", func() bool { return listening.MatchString(p.stderr.String()) })
-
-	c := &Client{
-		T: t, URL: listening.FindStringSubmatch(p.stderr.String())[1], Transport: NewTransport(),
-		AccessKey: "admin", Secret: strings.TrimSpace(string(secret)),
-	}
+	p, c := serveAs(t, dir, "admin", strings.TrimSpace(string(secret)))
 	c.Put("main/lake.Lakehouse/Files/hello.txt", "hello").OK()
 	p.terminate(t)
 	if stored, err := os.ReadFile(filepath.Join(dir, "data/main/lake.Lakehouse/Files/hello.txt")); string(stored) != "hello" {

@@ -23,9 +23,10 @@ const (
 	// StoreRefused means that a store turned down the gateway's own credential.
 	StoreRefused Kind = "store refused"
 
-	Denied      Kind = "denied"
-	Invalid     Kind = "invalid request"
-	Unsupported Kind = "not implemented"
+	BadSignature Kind = "bad signature"
+	Denied       Kind = "denied"
+	Invalid      Kind = "invalid request"
+	Unsupported  Kind = "not implemented"
 
 	NoSuchBucket    Kind = "no such bucket"
 	BucketName      Kind = "invalid bucket name"
@@ -43,6 +44,24 @@ const (
 	TooLarge        Kind = "too large"
 	MetadataTooBig  Kind = "metadata too large"
 	BadDigest       Kind = "bad digest"
+
+	FolderNotEmpty Kind = "folder not empty"
+	FolderExists   Kind = "folder exists"
+	SourceChanged  Kind = "precondition on the source failed"
+	SourceNotFound Kind = "source not found"
+	ParentNotFound Kind = "parent not found"
+	IntoItself     Kind = "destination inside the source"
+	// BoundToName means that a subtree holds rules which would not follow it.
+	BoundToName     Kind = "rules bound to the name"
+	InvalidPosition Kind = "invalid position"
+	InvalidBlocks   Kind = "invalid block list"
+
+	// The first three concern a change to something leased, and the rest a change to the lease.
+	LeaseMissing  Kind = "lease id missing"
+	LeaseMismatch Kind = "another lease"
+	LeaseAbsent   Kind = "no lease"
+	LeaseTaken    Kind = "lease already present"
+	LeaseNotHeld  Kind = "lease not held"
 
 	NoSuchUpload Kind = "no such upload"
 	NoSuchPart   Kind = "no such part number"

@@ -28,6 +28,10 @@ func (s *Session) Buckets() ([]string, error) {
 	return visible, s.record(audit.Entry{Action: string(access.List), Allowed: true, Rule: "authenticated"})
 }
 
+// IsBucket reports whether a name is a workspace or an alias, and which. Any
+// caller can tell as much from a 403 against a 404.
+func (s *Session) IsBucket(name string) (isBucket, isAlias bool) { return s.snapshot.IsBucket(name) }
+
 // CheckBucket returns nil if the caller may list a workspace or an alias.
 func (s *Session) CheckBucket(bucket workspace.Path) error {
 	_, err := s.lookUp(access.List, bucket.AsFolder())

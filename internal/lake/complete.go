@@ -69,6 +69,11 @@ func (s *Session) complete(ctx context.Context, upload openUpload, completion Co
 	if err != nil {
 		return object.Info{}, err
 	}
+	release, err := s.share(ctx, upload.place, completion.If)
+	if err != nil {
+		return object.Info{}, err
+	}
+	defer release()
 	info, err := upload.store.CompleteUpload(ctx, upload.target(completion.If), upload.storeID, parts)
 	if err != nil {
 		return object.Info{}, s.forgetIfGone(ctx, upload, err)

@@ -20,7 +20,9 @@ type Source struct {
 	Range *object.Range
 }
 
-// Copy copies an object. It keeps the source's attributes unless given others.
+var errSourceChanged = fault.New(fault.SourceChanged, "a precondition on the source does not hold")
+
+// Copy copies an object. It keeps those of the source's attributes that are not given.
 func (s *Session) Copy(ctx context.Context, source Source, path workspace.Path, replacement *object.Attributes, condition object.Condition) (object.Info, error) {
 	write, err := s.authorize(access.Write, path)
 	if err != nil {
@@ -34,11 +36,18 @@ func (s *Session) Copy(ctx context.Context, source Source, path workspace.Path, 
 	if err != nil {
 		return object.Info{}, err
 	}
-	if where, ok := from.decision.Location(); ok && where.Address() == to.Address() && replacement == nil {
+	where, stored := from.decision.Location()
+	ontoItself := stored && where.Address() == to.Address()
+	if ontoItself && replacement == nil {
 		return object.Info{}, fault.New(fault.Invalid, "copying an object onto itself changes nothing unless its metadata is replaced")
 	}
+	release, err := s.share(ctx, to, condition)
+	if err != nil {
+		return object.Info{}, err
+	}
+	defer release()
 	attributesFor := func(content *object.Content) object.Attributes {
-		return *cmp.Or(replacement, &content.Attributes)
+		return content.Attributes.With(*cmp.Or(replacement, &object.Attributes{}))
 	}
 
 	// A store's own copy cannot be trusted with a condition on the target.
@@ -58,7 +67,11 @@ func (s *Session) Copy(ctx context.Context, source Source, path workspace.Path, 
 		return object.Info{}, err
 	}
 	defer content.Close()
-	return to.put(ctx, bodyOf(content), attributesFor(content), condition)
+	body := bodyOf(content)
+	if ontoItself {
+		body.Size = readFirst
+	}
+	return to.put(ctx, body, attributesFor(content), condition)
 }
 
 // CopyPart makes a part of an upload from a source, or a range of it.
@@ -124,7 +137,7 @@ func (a allowedSource) open(ctx context.Context, infoOnly bool) (*object.Content
 	}
 	switch {
 	case a.If.CheckRead(&content.Info) != nil:
-		err = object.ErrCondition
+		err = errSourceChanged
 	case a.Range != nil && a.Range.Last >= content.Size:
 		err = fault.New(fault.Invalid, "the range to copy ends beyond the source's %d bytes", content.Size)
 	case content.Span.Length > object.MaxSingleSize:

@@ -53,6 +53,11 @@ func (s *Session) delete(ctx context.Context, deletion Deletion, alone bool) err
 	if err != nil {
 		return err
 	}
+	release, err := s.share(ctx, p, deletion.If)
+	if err != nil {
+		return err
+	}
+	defer release()
 	return fault.IgnoreAbsent(p.explain(p.store.Delete(ctx, p.target(deletion.If))))
 }
 

@@ -28,6 +28,7 @@ type Lake struct {
 	audit  *audit.Log
 	log    *slog.Logger
 	stores *storePool
+	tree
 }
 
 // New returns a Lake.
@@ -41,8 +42,11 @@ func ForInspection(policy Policy, log *slog.Logger) *Lake {
 	return New(policy, nil, audit.New(io.Discard), log)
 }
 
-// Close drops idle connections to the stores.
-func (l *Lake) Close() { l.stores.close() }
+// Close ends the work that Start began, and drops idle connections to the stores.
+func (l *Lake) Close() {
+	l.stopChores()
+	l.stores.close()
+}
 
 // Origin describes a request for the audit log.
 type Origin struct {

@@ -28,6 +28,9 @@ func ParsePrefix(text string) (Prefix, error) {
 	return Prefix{folder, strings.TrimSuffix(name, "-")}, nil
 }
 
+// PrefixOf returns the prefix of all that is in a folder.
+func PrefixOf(folder workspace.Path) Prefix { return Prefix{folder: folder.AsFolder()} }
+
 // String returns the prefix as it was written.
 func (p Prefix) String() string { return p.folder.String() + p.partial }
 
@@ -38,6 +41,8 @@ type Selection struct {
 	Delimiter string
 	After     string
 	Limit     int
+	// WithFolders is as in listing.Request.
+	WithFolders bool
 }
 
 func (s Selection) folder() workspace.Path { return s.Root.AsFolder().Join(s.Prefix.folder) }
@@ -50,6 +55,7 @@ func (s *Session) List(ctx context.Context, selection Selection) (listing.Page, 
 	}
 	return listing.List(ctx, s.view(d), listing.Request{
 		Prefix: selection.Prefix.String(), Delimiter: selection.Delimiter, After: selection.After, Limit: selection.Limit,
+		WithFolders: selection.WithFolders,
 	})
 }
 

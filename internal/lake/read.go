@@ -26,6 +26,10 @@ func (s *Session) Read(ctx context.Context, path workspace.Path, read object.Rea
 	if err != nil {
 		return nil, err
 	}
+	return s.fetchIf(ctx, d, read, condition)
+}
+
+func (s *Session) fetchIf(ctx context.Context, d *access.Decision, read object.Read, condition object.Condition) (*object.Content, error) {
 	content, err := s.fetch(ctx, d, read)
 	if errors.Is(err, fault.InvalidRange) {
 		// Preconditions come before the range.
@@ -61,7 +65,7 @@ func (s *Session) fetch(ctx context.Context, d *access.Decision, read object.Rea
 }
 
 func (s *Session) readFile(ctx context.Context, d *access.Decision, read object.Read) (*object.Content, error) {
-	if d.Managed {
+	if d.Managed || isBucket(d.Path) && !d.Path.IsFolder() {
 		return nil, object.ErrNotFound
 	}
 	p, err := s.placeOf(ctx, d)

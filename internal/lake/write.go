@@ -30,6 +30,11 @@ func (s *Session) Put(ctx context.Context, path workspace.Path, body object.Body
 	if err != nil {
 		return object.Info{}, err
 	}
+	release, err := s.share(ctx, p, condition)
+	if err != nil {
+		return object.Info{}, err
+	}
+	defer release()
 	return p.put(ctx, body, attributes, condition)
 }
 

@@ -13,6 +13,8 @@ type Condition struct {
 	// Match and NoneMatch are "*", or ETags separated by commas, quoted or not.
 	Match, NoneMatch               string
 	ModifiedSince, UnmodifiedSince time.Time
+	// Lease is the id of a lease that the caller holds. Stores never look at it.
+	Lease string
 }
 
 // The errors of a look-up and of a Condition.
@@ -22,8 +24,8 @@ var (
 	ErrNotModified = fault.New(fault.NotModified, "the object has not changed")
 )
 
-// IsSet reports whether c can fail.
-func (c Condition) IsSet() bool { return c != Condition{} }
+// IsSet reports whether c asks anything of the object itself.
+func (c Condition) IsSet() bool { return c != Condition{Lease: c.Lease} }
 
 // CheckRead evaluates c for a read. An ETag condition overrules the date
 // condition of the same sense.

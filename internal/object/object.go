@@ -30,6 +30,17 @@ type Attributes struct {
 	Metadata map[string]string `json:"metadata,omitempty"`
 }
 
+// With returns the attributes with each map replaced that is not nil in the change.
+func (a Attributes) With(change Attributes) Attributes {
+	if change.Headers != nil {
+		a.Headers = change.Headers
+	}
+	if change.Metadata != nil {
+		a.Metadata = change.Metadata
+	}
+	return a
+}
+
 // Info describes one version of an object.
 type Info struct {
 	Size int64

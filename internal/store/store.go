@@ -66,6 +66,13 @@ type Copier interface {
 	CopyPart(ctx context.Context, source Source, piece *object.Range, upload Upload, number int) (object.Part, error)
 }
 
+// A Mover is a Store that can rename within itself in one step.
+type Mover interface {
+	// Move renames a file, or a folder with all that it holds if the keys end in
+	// slashes. A folder never replaces anything. The source has no condition.
+	Move(ctx context.Context, source, target Target) error
+}
+
 // A Target is a key about to be changed.
 type Target struct {
 	Key workspace.Path

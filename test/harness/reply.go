@@ -64,8 +64,11 @@ func (r *Reply) WantHeaders(headers Pairs) *Reply {
 // ETag returns the ETag header, quotes included.
 func (r *Reply) ETag() string { return r.Header.Get("ETag") }
 
-// Code returns S3's error code, if the body is an error.
+// Code returns the error's code, if the reply is one.
 func (r *Reply) Code() string {
+	if code := r.Header.Get("x-ms-error-code"); code != "" {
+		return code
+	}
 	var failure struct {
 		XMLName xml.Name `xml:"Error"`
 		Code    string

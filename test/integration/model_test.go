@@ -68,6 +68,8 @@ func TestListingsAndReadsAgreeWithTheModel(t *testing.T) {
 				for _, user := range lake.Users() {
 					compareListings(t, g.As(t, user), lake, random)
 					compareReads(g.As(t, user), lake, random)
+					compareOverAzure(t, g.As(t, user).DFS(), user, lake, random)
+					compareOverAzure(t, g.As(t, user).Blob(), user, lake, random)
 				}
 			})
 		}

@@ -148,7 +148,7 @@ func TestUploadSurvivesARestart(t *testing.T) {
 
 func TestCreateIfAbsentHasOneWinner(t *testing.T) {
 	everywhere(t, func(t *testing.T, f folder) {
-		key, ifAbsent := f.path+"commit", Pairs{"If-None-Match": "*"}
+		key := f.path + "commit"
 		attempts := make([]func() *Reply, 32)
 		for i := range attempts {
 			content := fmt.Sprint("writer ", i)

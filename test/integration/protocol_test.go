@@ -37,7 +37,7 @@ func TestAuthenticationErrors(t *testing.T) {
 	with(func(r *http.Request) {
 		r.Header.Set("Authorization", strings.Replace(r.Header.Get("Authorization"), "=host;", "=host;Host;", 1))
 	}).Want(400, "AuthorizationHeaderMalformed")
-	authorization("Bearer token").Want(400, "InvalidArgument")
+	authorization("Basic dXNlcg==").Want(400, "InvalidArgument")
 	g.As(t, "stranger").Get(granted+"seen.txt").Want(403, "InvalidAccessKeyId")
 	g.As(t, "viewer").Send(Request{Method: "GET", Path: "sales", Presign: true, Query: Pairs{"X-Amz-Expires": "604801"}}).
 		Want(400, "AuthorizationQueryParametersError")

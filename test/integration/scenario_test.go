@@ -29,12 +29,14 @@ func TestScenarios(t *testing.T) {
 	}
 	onEveryBackend(t, func(t *testing.T, backend Backend) {
 		for _, name := range names {
-			t.Run(filepath.Base(name), func(t *testing.T) { runScenario(t, backend, name) })
+			for _, protocol := range []string{"s3", "dfs", "blob"} {
+				t.Run(filepath.Base(name)+"/"+protocol, func(t *testing.T) { runScenario(t, backend, name, protocol) })
+			}
 		}
 	})
 }
 
-func runScenario(t *testing.T, backend Backend, name string) {
+func runScenario(t *testing.T, backend Backend, name, protocol string) {
 	archive, err := txtar.ParseFile(name)
 	Check(t, err)
 	var checks [][]string
@@ -58,7 +60,11 @@ func runScenario(t *testing.T, backend Backend, name string) {
 	}
 	g := Start(t, withStores(t, policy, backend, keys["stored"], keys["remote"]).With(Files{"principals.json": principals}))
 	for _, check := range checks {
-		runCheck(t, g.As(t, check[0]), check[1], check[2:])
+		if c := g.As(t, check[0]); protocol == "s3" {
+			runCheck(t, c, check[1], check[2:])
+		} else {
+			runAzureCheck(t, map[string]*AzureClient{"dfs": c.DFS(), "blob": c.Blob()}[protocol], check)
+		}
 	}
 }
 

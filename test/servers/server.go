@@ -45,10 +45,10 @@ var (
 )
 
 // Main runs a package's tests, and then stops the servers that they started.
-func Main(m *testing.M) {
+func Main(m *testing.M) (code int) {
 	defer MinIO.stop()
 	defer Versity.stop()
-	m.Run()
+	return m.Run()
 }
 
 // Endpoint returns the server's URL. The test fails if the server cannot be had.

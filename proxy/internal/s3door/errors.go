@@ -51,12 +51,15 @@ var replies = map[fault.Kind]apiError{
 	fault.NameTooLong:     {Status: http.StatusBadRequest, Code: "KeyTooLongError"},
 	fault.NameConflict:    {Status: http.StatusBadRequest, Code: "InvalidRequest"}, // delta-rs takes a 409 for "exists"
 	fault.ConditionFailed: {Status: http.StatusPreconditionFailed, Code: "PreconditionFailed"},
+	fault.SourceChanged:   {Status: http.StatusPreconditionFailed, Code: "PreconditionFailed"},
 	fault.ConditionRace:   {Status: http.StatusConflict, Code: "ConditionalRequestConflict"},
 	fault.NotModified:     {Status: http.StatusNotModified, Code: "NotModified"},
 	fault.InvalidRange:    {Status: http.StatusRequestedRangeNotSatisfiable, Code: "InvalidRange"},
 	fault.TooLarge:        {Status: http.StatusBadRequest, Code: "EntityTooLarge"},
 	fault.MetadataTooBig:  {Status: http.StatusBadRequest, Code: "MetadataTooLarge"},
 	fault.BadDigest:       {Status: http.StatusBadRequest, Code: "BadDigest"},
+
+	fault.LeaseMissing: {Status: http.StatusConflict, Code: "OperationAborted"},
 
 	fault.NoSuchUpload: {Status: http.StatusNotFound, Code: "NoSuchUpload"},
 	fault.NoSuchPart:   {Status: http.StatusRequestedRangeNotSatisfiable, Code: "InvalidPartNumber"},

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"lakegate/internal/lake"
+	"lakegate/proxy/internal/wire"
 	"lakegate/workspace"
 )
 
@@ -15,11 +16,11 @@ func FuzzRange(f *testing.F) {
 	f.Add("bytes=0-9", int64(5))
 	f.Add("bytes=-99999999999999999999", int64(5))
 	f.Fuzz(func(t *testing.T, header string, size int64) {
-		parsed := parseRange(header)
+		parsed := wire.ParseRange(header)
 		if parsed == nil || size < 0 {
 			return
 		}
-		if again := parseRange(parsed.String()); again == nil || *again != *parsed {
+		if again := wire.ParseRange(parsed.String()); again == nil || *again != *parsed {
 			t.Fatalf("%+v goes to the store as %q", parsed, parsed)
 		}
 		if span, err := parsed.Within(size); err == nil && (span.Offset < 0 || span.Length < 1 || span.Length > size-span.Offset) {

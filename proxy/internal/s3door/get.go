@@ -5,13 +5,13 @@ import (
 	"encoding/xml"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"strconv"
 	"strings"
 
 	"lakegate/internal/fault"
 	"lakegate/internal/object"
+	"lakegate/proxy/internal/wire"
 )
 
 // getObject serves both GET and HEAD.
@@ -32,20 +32,13 @@ func getObject(c *call) error {
 	}
 	defer content.Close()
 	c.writeObjectHeader(content, read)
-	if content.Body == nil {
-		return nil
-	}
-	if _, err := io.CopyN(c.w, content.Body, content.Span.Length); err != nil {
-		// The status has gone out. Only a broken connection can tell the client.
-		c.logFailure(err)
-		panic(http.ErrAbortHandler)
-	}
+	wire.SendBody(c.w, content, c.logFailure)
 	return nil
 }
 
 func (c *call) readOptions() (read object.Read, err error) {
 	read.InfoOnly = c.r.Method == http.MethodHead
-	read.Range = parseRange(c.header.Get("Range"))
+	read.Range = wire.ParseRange(c.header.Get("Range"))
 	if c.query.Has("partNumber") {
 		if read.Range != nil {
 			return read, badRequest("InvalidRequest", "a request takes a range or a part number, not both")

@@ -2,16 +2,12 @@ package s3door
 
 import (
 	"cmp"
-	"net/http"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode/utf8"
-
-	"golang.org/x/net/http/httpguts"
 
 	"lakegate/internal/checksum"
 	"lakegate/internal/object"
+	"lakegate/proxy/internal/wire"
 )
 
 const (
@@ -19,7 +15,6 @@ const (
 	copySourceHeader = "X-Amz-Copy-Source"
 	awsChunked       = "aws-chunked"
 
-	maxMetadata        = 2 << 10
 	defaultContentType = "binary/octet-stream"
 )
 
@@ -33,7 +28,7 @@ func (c *call) attributes() (object.Attributes, error) {
 		if !isMetadata && !slices.Contains(object.ContentHeaders, name) {
 			continue
 		}
-		if !httpguts.ValidHeaderFieldName(name) || !httpguts.ValidHeaderFieldValue(value) || !utf8.ValidString(value) {
+		if !wire.Storable(name, value) {
 			return attributes, invalidArgument("the header %q cannot be stored; it must be UTF-8 with no control character", name)
 		}
 		if name == "Content-Encoding" {
@@ -46,8 +41,8 @@ func (c *call) attributes() (object.Attributes, error) {
 			attributes.Headers[name] = value
 		}
 	}
-	if size > maxMetadata {
-		return attributes, badRequest("MetadataTooLarge", "user metadata may have at most %d bytes", maxMetadata)
+	if size > wire.MaxMetadata {
+		return attributes, badRequest("MetadataTooLarge", "user metadata may have at most %d bytes", wire.MaxMetadata)
 	}
 	attributes.Headers["Content-Type"] = cmp.Or(attributes.Headers["Content-Type"], defaultContentType)
 	return attributes, nil
@@ -61,35 +56,7 @@ func withoutFraming(encoding string) string {
 	return strings.TrimSpace(strings.Join(codings, ","))
 }
 
-// condition reads preconditions under a prefix. As HTTP asks, it ignores a date that it cannot read.
-func (c *call) condition(prefix string) object.Condition {
-	list := func(name string) string { return strings.Join(c.header.Values(prefix+name), ",") }
-	condition := object.Condition{Match: list("If-Match"), NoneMatch: list("If-None-Match")}
-	condition.ModifiedSince, _ = http.ParseTime(c.header.Get(prefix + "If-Modified-Since"))
-	condition.UnmodifiedSince, _ = http.ParseTime(c.header.Get(prefix + "If-Unmodified-Since"))
-	return condition
-}
-
-// parseRange returns nil for anything but one well-formed range of bytes.
-func parseRange(header string) *object.Range {
-	spec, isBytes := strings.CutPrefix(header, "bytes=")
-	firstText, lastText, isRange := strings.Cut(spec, "-")
-	first, firstOK := rangeBound(firstText)
-	last, lastOK := rangeBound(lastText)
-	if !isBytes || !isRange || !firstOK || !lastOK || spec == "-" || last != object.Unbounded && first > last {
-		return nil
-	}
-	return &object.Range{First: first, Last: last}
-}
-
-func rangeBound(text string) (int64, bool) {
-	if text == "" {
-		return object.Unbounded, true
-	}
-	// A number too great to hold is as good as the greatest, which ParseUint then returns.
-	bound, err := strconv.ParseUint(text, 10, 62)
-	return int64(bound), err == nil || strings.Trim(text, "0123456789") == ""
-}
+func (c *call) condition(prefix string) object.Condition { return wire.Condition(c.header, prefix) }
 
 var errSeveralChecksums = badRequest("InvalidRequest", "a request takes one checksum, not several")
 

@@ -7,6 +7,7 @@ import (
 
 	"lakegate/internal/lake"
 	"lakegate/internal/object"
+	"lakegate/proxy/internal/wire"
 	"lakegate/workspace"
 )
 
@@ -65,7 +66,7 @@ func (c *call) copySource() (source lake.Source, err error) {
 	}
 	source.If = c.condition(copySourceHeader + "-")
 	if header := c.header.Get(copySourceHeader + "-Range"); header != "" {
-		source.Range = parseRange(header)
+		source.Range = wire.ParseRange(header)
 		if source.Range == nil || source.Range.First == object.Unbounded || source.Range.Last == object.Unbounded {
 			return source, invalidArgument("x-amz-copy-source-range must have the form bytes=FIRST-LAST")
 		}

@@ -1,0 +1,92 @@
+// Package claims keeps changes to one part of a tree from overlapping.
+package claims
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"sync"
+)
+
+// A Table holds the claims of one process. Its zero value is ready for use.
+type Table struct {
+	mutex sync.Mutex
+	// shared and alone count the claims on each name.
+	shared, alone map[string]int
+	// released is closed, and replaced, when a claim ends.
+	released chan struct{}
+}
+
+// Share claims a name together with other sharers. It waits while anyone has that
+// name, or a folder above it, alone.
+func (t *Table) Share(ctx context.Context, name string) (release func(), err error) {
+	return t.acquire(ctx, false, []string{name})
+}
+
+// Seize claims names with all that is beneath them, in one step, once nobody else has any of that.
+func (t *Table) Seize(ctx context.Context, names ...string) (release func(), err error) {
+	return t.acquire(ctx, true, names)
+}
+
+func (t *Table) acquire(ctx context.Context, alone bool, names []string) (func(), error) {
+	for {
+		t.mutex.Lock()
+		if t.released == nil {
+			t.shared, t.alone, t.released = map[string]int{}, map[string]int{}, make(chan struct{})
+		}
+		if !slices.ContainsFunc(names, func(name string) bool { return t.isTaken(name, alone) }) {
+			t.count(alone, names, 1)
+			t.mutex.Unlock()
+			return sync.OnceFunc(func() { t.release(alone, names) }), nil
+		}
+		released := t.released
+		t.mutex.Unlock()
+		select {
+		case <-released:
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+}
+
+func (t *Table) isTaken(name string, alone bool) bool {
+	for other := range t.alone {
+		if Within(name, other) || alone && Within(other, name) {
+			return true
+		}
+	}
+	if alone {
+		for other := range t.shared {
+			if Within(other, name) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (t *Table) release(alone bool, names []string) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	t.count(alone, names, -1)
+	close(t.released)
+	t.released = make(chan struct{})
+}
+
+func (t *Table) count(alone bool, names []string, change int) {
+	counts := t.shared
+	if alone {
+		counts = t.alone
+	}
+	for _, name := range names {
+		if counts[name] += change; counts[name] == 0 {
+			delete(counts, name)
+		}
+	}
+}
+
+// Within reports whether a name is base or lies beneath it. Neither ends in a slash.
+func Within(name, base string) bool {
+	rest, ok := strings.CutPrefix(name, base)
+	return ok && (rest == "" || rest[0] == '/')
+}

@@ -1,0 +1,146 @@
+package azuredoor
+
+import (
+	"context"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"lakegate/internal/auth/sharedkey"
+	"lakegate/internal/lake"
+	"lakegate/workspace"
+)
+
+// A call is one request on its way through the door.
+type call struct {
+	door      *Door
+	w         http.ResponseWriter
+	r         *http.Request
+	id        string
+	operation string
+	batch     *call
+
+	// query has its names in lower case, and no empty value.
+	query map[string]string
+	// dfs says whether replies take the form of DFS or of Blob.
+	dfs     bool
+	session *lake.Session
+	// path starts at the container, and is the root for a call on the account.
+	path workspace.Path
+}
+
+func (c *call) context() context.Context { return c.r.Context() }
+
+func (c *call) header(name string) string { return c.r.Header.Get(name) }
+
+func (c *call) param(name string) string { return c.query[strings.ToLower(name)] }
+
+// set keeps a header's letter case, which some clients go by.
+func (c *call) set(name, value string) {
+	if value != "" {
+		c.w.Header()[name] = []string{value}
+	}
+}
+
+func (c *call) parseQuery() error {
+	values, err := url.ParseQuery(c.r.URL.RawQuery)
+	if err != nil {
+		return badParameter("the query is not properly encoded")
+	}
+	c.query = map[string]string{}
+	for name, given := range values {
+		if name = strings.ToLower(name); len(given) > 1 || c.query[name] != "" {
+			return badParameter("the query parameter %q is repeated", name)
+		} else if given[0] != "" {
+			c.query[name] = given[0]
+		}
+	}
+	return nil
+}
+
+// method is the one that is meant. Hadoop cannot send a PATCH.
+func (c *call) method() string {
+	if c.r.Method == http.MethodPut && strings.EqualFold(c.header("X-Http-Method-Override"), http.MethodPatch) {
+		return http.MethodPatch
+	}
+	return c.r.Method
+}
+
+func (c *call) flag(name string) (bool, error) {
+	switch strings.ToLower(c.param(name)) {
+	case "true":
+		return true, nil
+	case "false", "":
+		return false, nil
+	}
+	return false, badParameter("%s takes true or false", name)
+}
+
+func (c *call) position() (int64, error) {
+	position, err := strconv.ParseUint(c.param("position"), 10, 62)
+	if err != nil {
+		return 0, badParameter("position must be a number of bytes")
+	}
+	return int64(position), nil
+}
+
+func (c *call) parsePath(op operation) (err error) {
+	if op.level == onAccount {
+		return nil
+	}
+	if c.path, err = c.resolve(c.r.URL.Path, op.level == onContainer); err != nil {
+		return err
+	}
+	if _, key := c.path.Cut(); c.path.IsRoot() || op.level == onContainer && !key.IsRoot() {
+		return refusal(http.StatusBadRequest, "InvalidUri", "%s does not apply to this URL", op.name)
+	}
+	return nil
+}
+
+// usualAccounts are what clients put in front of the container when they know of no other account.
+var usualAccounts = []string{"onelake", "null", "devstoreaccount1"}
+
+// resolve parses a decoded URL path, whose first segment may be an account.
+func (c *call) resolve(urlPath string, isContainer bool) (workspace.Path, error) {
+	first, rest, _ := strings.Cut(strings.TrimPrefix(urlPath, "/"), "/")
+	if second, _, _ := strings.Cut(rest, "/"); second != "" && c.isAccount(first, second, isContainer) {
+		first, rest, _ = strings.Cut(rest, "/")
+	}
+	if rest == "/" {
+		rest = "" // clients name the root "/", and then join that to the container
+	}
+	if first == "" && rest == "" {
+		return workspace.Path{}, nil
+	}
+	return parseName("the path", first+"/"+rest)
+}
+
+// isAccount takes a name for an account only if it cannot be meant as the container.
+func (c *call) isAccount(first, second string, isContainer bool) bool {
+	signer, _ := sharedkey.Account(c.r)
+	firstIsBucket, firstIsAlias := c.session.IsBucket(first)
+	secondIsBucket, secondIsAlias := c.session.IsBucket(second)
+	switch {
+	case firstIsBucket:
+		// A workspace holds only items, so a bucket's name cannot follow it as a folder.
+		return secondIsBucket && (isContainer || !firstIsAlias)
+	case first == signer || slices.Contains(usualAccounts, first):
+		return true
+	}
+	return isContainer || secondIsBucket && !secondIsAlias
+}
+
+func parseName(what, text string) (workspace.Path, error) {
+	path, err := workspace.ParsePath(text)
+	if err != nil {
+		return path, refusal(http.StatusBadRequest, "InvalidResourceName", "%s is refused: %v", what, err)
+	}
+	return path, nil
+}
+
+func (c *call) container() string {
+	name, _ := c.path.Cut()
+	return name
+}

@@ -1,0 +1,90 @@
+// Package azuredoor translates Azure Storage's DFS (ADLS Gen2) and Blob protocols
+// into the operations of package lake. It decides nothing and cannot reach a store.
+//
+// The two share one port and one package, because clients mix them and a plain
+// GET, HEAD or DELETE belongs to both.
+package azuredoor
+
+import (
+	"cmp"
+	"log/slog"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"lakegate/internal/auth/sharedkey"
+	"lakegate/internal/fault"
+	"lakegate/internal/lake"
+	"lakegate/internal/secret"
+)
+
+// Door is an http.Handler that speaks DFS and Blob.
+type Door struct {
+	Lake *lake.Lake
+	Log  *slog.Logger
+}
+
+const (
+	bearerScheme = "Bearer "
+	// version is what a client that names none is told.
+	version = "2023-11-03"
+)
+
+// Matches reports whether a request is in one of Azure's protocols.
+func Matches(r *http.Request) bool {
+	authorization := r.Header.Get("Authorization")
+	return r.Header.Get("X-Ms-Version") != "" || strings.HasPrefix(authorization, bearerScheme) || strings.HasPrefix(authorization, sharedkey.Scheme)
+}
+
+func (d *Door) ServeHTTP(w http.ResponseWriter, r *http.Request) { d.handle(w, r, nil) }
+
+// handle serves a request, which is part of a batch if that is not nil.
+func (d *Door) handle(w http.ResponseWriter, r *http.Request, batch *call) {
+	c := &call{door: d, w: w, r: r, id: uuid.NewString(), batch: batch}
+	c.set("x-ms-request-id", c.id)
+	c.set("x-ms-version", cmp.Or(r.Header.Get("X-Ms-Version"), version))
+	c.set("x-ms-client-request-id", r.Header.Get("X-Ms-Client-Request-Id"))
+	c.set("X-Content-Type-Options", "nosniff")
+	if err := c.serve(); err != nil {
+		c.fail(err)
+	}
+}
+
+func (c *call) serve() error {
+	if err := c.parseQuery(); err != nil {
+		return err
+	}
+	op := route(c)
+	c.operation = op.name
+	if err := c.authenticate(); err != nil {
+		return err
+	}
+	if err := c.parsePath(op); err != nil {
+		return err
+	}
+	if err := op.checkSupported(c); err != nil {
+		return err
+	}
+	return op.serve(c)
+}
+
+func (c *call) authenticate() (err error) {
+	origin := lake.Origin{RequestID: c.id, Client: c.r.RemoteAddr, Operation: c.operation, Resource: strings.TrimPrefix(c.r.URL.Path, "/")}
+	authorization := c.header("Authorization")
+	if token, ok := strings.CutPrefix(authorization, bearerScheme); ok {
+		c.session, err = c.door.Lake.AuthenticateBearer(c.context(), origin, strings.TrimSpace(token))
+		return err
+	}
+	c.session, err = c.door.Lake.Authenticate(origin, func(secretOf func(string) (secret.Text, bool)) (string, error) {
+		switch {
+		case strings.HasPrefix(authorization, sharedkey.Scheme):
+			return sharedkey.Verify(c.r, secretOf, time.Now())
+		case c.param("sig") != "":
+			return "", fault.New(fault.BadSignature, "shared access signatures are not implemented; use a bearer token or Shared Key")
+		}
+		return "", fault.New(fault.Unauthenticated, "the request needs a bearer token or a Shared Key signature")
+	})
+	return err
+}

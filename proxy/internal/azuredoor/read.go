@@ -1,0 +1,125 @@
+package azuredoor
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"net/http"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"lakegate/internal/fault"
+	"lakegate/internal/lake"
+	"lakegate/internal/object"
+	"lakegate/proxy/internal/wire"
+)
+
+// OneLake reports the same owner and mode for everything in a lakehouse.
+const (
+	superuser     = "$superuser"
+	noPermissions = "---------"
+)
+
+// readPath serves GET and every kind of HEAD, with the headers of both protocols.
+func readPath(c *call) error {
+	read := object.Read{InfoOnly: c.r.Method == http.MethodHead}
+	if !read.InfoOnly {
+		read.Range = wire.ParseRange(cmp.Or(c.header("x-ms-range"), c.header("Range")))
+	}
+	entry, err := c.open(read)
+	if err != nil {
+		return err
+	}
+	defer entry.Close()
+	c.describe(entry)
+	c.set("Accept-Ranges", "bytes")
+	c.set("Content-Length", strconv.FormatInt(entry.Span.Length, 10))
+	c.set("Content-Type", defaultContentType)
+	for _, name := range contentHeaders {
+		c.set(name, entry.Headers[name])
+	}
+	if span := entry.Span; read.Range != nil {
+		c.set("Content-Range", fmt.Sprintf("bytes %d-%d/%d", span.Offset, span.Offset+span.Length-1, entry.Size))
+		c.w.WriteHeader(http.StatusPartialContent)
+	}
+	wire.SendBody(c.w, entry.Content, c.logFailure)
+	return nil
+}
+
+func (c *call) open(read object.Read) (lake.Entry, error) {
+	entry, err := c.session.Open(c.context(), c.path, read, c.condition())
+	switch {
+	case errors.Is(err, fault.NotModified):
+		c.setVersion(entry.Info)
+	case errors.Is(err, fault.InvalidRange) && entry.Content != nil:
+		c.set("Content-Range", fmt.Sprintf("bytes */%d", entry.Size))
+	}
+	return entry, err
+}
+
+func (c *call) describe(entry lake.Entry) {
+	c.setVersion(entry.Info)
+	c.setMetadata(entry)
+	c.setLease(entry.Lease)
+	c.set("x-ms-resource-type", resourceType(entry.IsFolder))
+	c.set("x-ms-creation-time", httpTime(entry.Info))
+	c.set("x-ms-blob-type", blockBlob)
+	c.set("x-ms-server-encrypted", "false")
+	c.set("x-ms-owner", superuser)
+	c.set("x-ms-group", superuser)
+	c.set("x-ms-permissions", noPermissions)
+	c.set("x-ms-acl", "user::"+rights(entry)+",group::---,other::---")
+	if entry.IsShortcut {
+		c.set("x-ms-onelake-shortcut-path", "true")
+	}
+}
+
+// rights gives the caller's own, in the form rwx. Whoever can open an entry can read it.
+func rights(entry lake.Entry) string {
+	if entry.CanWrite {
+		return "rwx"
+	}
+	return "r-x"
+}
+
+// metadataOf marks a folder as Blob clients expect, and never a file.
+func metadataOf(entry lake.Entry) map[string]string {
+	metadata := map[string]string{}
+	maps.Copy(metadata, entry.Metadata)
+	if delete(metadata, folderMark); entry.IsFolder {
+		metadata[folderMark] = "true"
+	}
+	return metadata
+}
+
+func (c *call) setMetadata(entry lake.Entry) {
+	for name, value := range metadataOf(entry) {
+		c.w.Header()[metadataPrefix+name] = []string{value}
+	}
+	c.set("x-ms-properties", formatProperties(entry.Metadata))
+}
+
+func getMetadata(c *call) error {
+	entry, err := c.open(object.Read{InfoOnly: true})
+	if err == nil {
+		c.setVersion(entry.Info)
+		c.setMetadata(entry)
+	}
+	return err
+}
+
+var fsAction = regexp.MustCompile(`^[r-][w-][x-]$`)
+
+func checkAccess(c *call) error {
+	action := c.param("fsAction")
+	if !fsAction.MatchString(action) {
+		return badParameter("fsAction has the form rwx, with a hyphen for each right that is not asked for")
+	}
+	entry, err := c.open(object.Read{InfoOnly: true})
+	if err == nil && strings.Contains(action, "w") && !entry.CanWrite {
+		return fault.New(fault.Denied, "%s may not write %s", c.session.Caller().Name, c.path)
+	}
+	return err
+}
