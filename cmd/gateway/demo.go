@@ -9,6 +9,7 @@ import (
 
 	"lakegate/config"
 	"lakegate/internal/demo"
+	"lakegate/internal/scaffold"
 	"lakegate/internal/server"
 )
 
@@ -19,7 +20,7 @@ func demoCommand(global *flags) *cobra.Command {
 		Long:  "Serve a sample lake with fresh keys until Ctrl-C. It is made in a temporary folder, or kept in a new one that --lake names.",
 		Args:  cobra.NoArgs,
 	}
-	options := addServerFlags(cmd)
+	options, secure := addServerFlags(cmd), addTLSFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		ctx, stop := untilSignalled(cmd.Context())
 		defer stop()
@@ -33,6 +34,12 @@ func demoCommand(global *flags) *cobra.Command {
 		if err := demo.Create(dir); err != nil {
 			return err
 		}
+		caFile := ""
+		if *secure {
+			if caFile, err = scaffold.AddTLS(dir); err != nil {
+				return err
+			}
+		}
 		folder, err := config.Open(dir)
 		if err != nil {
 			return err
@@ -45,7 +52,7 @@ func demoCommand(global *flags) *cobra.Command {
 		options.AdminListen = orFree(options.AdminListen, folder.Settings().AdminListen.Address)
 		options.Log = global.logger(cmd, slog.LevelWarn)
 		options.Started = func(dataURL, _ string) {
-			tour.SetEndpoint(dataURL)
+			tour.SetEndpoint(dataURL, caFile)
 			if err := global.print(cmd, tour, tour.Text()); err != nil {
 				stop()
 			}

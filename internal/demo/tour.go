@@ -20,6 +20,7 @@ const lakehouse = "sales/lake.Lakehouse/"
 // made to be shown and guard nothing else.
 type Tour struct {
 	Endpoint string    `json:"endpoint"`
+	CAFile   string    `json:"caFile,omitempty"`
 	Lake     string    `json:"lake"`
 	Users    []User    `json:"users"`
 	Commands []Command `json:"commands"`
@@ -55,10 +56,10 @@ func NewTour(ctx context.Context, folder *config.Folder, dir string) (*Tour, err
 	return tour, nil
 }
 
-// SetEndpoint completes the tour once the gateway's address is known.
-func (t *Tour) SetEndpoint(url string) {
+// SetEndpoint completes the tour once the gateway's address is known. caFile is "" without TLS.
+func (t *Tour) SetEndpoint(url, caFile string) {
 	analyst := t.Users[1]
-	t.Endpoint, t.Commands = url, commands(url, analyst)
+	t.Endpoint, t.CAFile, t.Commands = url, caFile, commands(url, caFile, analyst)
 }
 
 // Text returns the tour for a terminal.
@@ -75,6 +76,9 @@ Access keys and secrets, new for this run:
 `)
 	for _, user := range t.Users {
 		fmt.Fprintf(&text, "  %-9s %s\n", user.AccessKey, user.Secret)
+	}
+	if t.CAFile != "" {
+		fmt.Fprintf(&text, "\nClients must trust the CA in %s\n", t.CAFile)
 	}
 	for _, command := range t.Commands {
 		fmt.Fprintf(&text, "\n# %s, as the analyst\n%s\n", command.Client, command.Shell)

@@ -28,12 +28,12 @@ type port struct {
 func listen(ctx context.Context, settings config.Listener, address string, handler http.Handler, idle time.Duration, log *slog.Logger) (*port, error) {
 	var secure *tls.Config
 	if settings.CertFile != "" {
-		certificate, err := tls.LoadX509KeyPair(settings.CertFile, settings.KeyFile)
+		certificate, err := loadCertificate(settings, log)
 		if err != nil {
 			return nil, fmt.Errorf("its TLS certificate: %w", err)
 		}
 		// No "h2" is offered: S3 clients are written for HTTP/1.1.
-		secure = &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}
+		secure = &tls.Config{GetCertificate: certificate.current, MinVersion: tls.VersionTLS12}
 	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", cmp.Or(address, settings.Address))
 	if err != nil {
