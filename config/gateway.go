@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/secret"
 )
 
 // formatVersion is the newest layout of a lake folder that this release reads.
@@ -23,6 +24,8 @@ type Settings struct {
 	StateDir  string
 	// IdleTimeout is how long a connection may go without sending or taking a byte.
 	IdleTimeout time.Duration
+	// EncryptionKey protects the secrets in the state. If it is empty, a generated file does.
+	EncryptionKey secret.Text
 }
 
 // A Listener is a port. It speaks TLS if CertFile is set.
@@ -40,16 +43,18 @@ type fileForm struct {
 type gatewayForm struct {
 	jsonfile.Pos
 	fileForm
-	Version      jsonfile.Number             `field:"version" doc:"The format of the lake folder: 1."`
-	Listen       listenForm                  `field:"listen" doc:"The data port. Default 127.0.0.1:9100."`
-	AdminListen  listenForm                  `field:"adminListen" doc:"The port for health checks. Default 127.0.0.1:9101."`
-	TLS          tlsForm                     `field:"tls" doc:"TLS for each port that has none of its own."`
-	Domains      []jsonfile.Text             `field:"domains" doc:"The gateway's host names, for requests to BUCKET.DOMAIN."`
-	Admins       []jsonfile.Text             `field:"admins" doc:"The gateway's operators. This gives them no data."`
-	DefaultStore jsonfile.Text               `field:"defaultStore" doc:"The store of items that name none."`
-	Stores       []jsonfile.Named[storeForm] `field:"stores" doc:"Where items keep their data, by name."`
-	BucketHome   jsonfile.Text               `field:"bucketHome" doc:"WORKSPACE/ITEM/FOLDER, in which CreateBucket makes folders."`
-	StateDir     jsonfile.Text               `field:"stateDir" doc:"The folder of the state database. Default .state."`
+	Version      jsonfile.Number              `field:"version" doc:"The format of the lake folder: 1."`
+	Listen       listenForm                   `field:"listen" doc:"The data port. Default 127.0.0.1:9100."`
+	AdminListen  listenForm                   `field:"adminListen" doc:"The port for health checks. Default 127.0.0.1:9101."`
+	TLS          tlsForm                      `field:"tls" doc:"TLS for each port that has none of its own."`
+	Domains      []jsonfile.Text              `field:"domains" doc:"The gateway's host names, for requests to BUCKET.DOMAIN."`
+	Admins       []jsonfile.Text              `field:"admins" doc:"The gateway's operators. This gives them no data."`
+	DefaultStore jsonfile.Text                `field:"defaultStore" doc:"The store of items that name none."`
+	Stores       []jsonfile.Named[storeForm]  `field:"stores" doc:"Where items keep their data, by name."`
+	BucketHome   jsonfile.Text                `field:"bucketHome" doc:"WORKSPACE/ITEM/FOLDER, in which CreateBucket makes folders."`
+	StateDir     jsonfile.Text                `field:"stateDir" doc:"The folder of the state database. Default .state."`
+	Issuers      []jsonfile.Named[issuerForm] `field:"issuers" doc:"The OpenID Connect providers whose tokens are taken, by name."`
+	Credentials  credentialsForm              `field:"credentials" doc:"The credentials that the gateway issues."`
 	Audit        struct {
 		File jsonfile.Text `field:"file" doc:"The file that audit lines are appended to. Default: standard output."`
 	} `field:"audit"`
@@ -99,6 +104,9 @@ func (l *loader) loadGateway() (form gatewayForm, isLake bool) {
 	if file := form.Audit.File.Value; file != "" {
 		l.settings.AuditFile = l.resolve(file)
 	}
+	l.loadCredentials(form.Credentials)
+	l.issuers.incomplete = state == fileBroken
+	l.loadIssuers(form.Issuers)
 	l.stores.incomplete = state == fileBroken
 	l.loadStores(&form)
 	return form, true

@@ -7,26 +7,29 @@ import (
 
 	"lakegate/config/internal/jsonfile"
 	"lakegate/internal/access"
+	"lakegate/roles"
 	"lakegate/shortcuts"
 	"lakegate/workspace"
 )
 
 type itemForm struct {
 	fileForm
-	ID          jsonfile.Text `field:"id" doc:"A GUID, which works in place of the name. Default: derived from the name."`
-	Description jsonfile.Text `field:"description"`
-	Owner       jsonfile.Text `field:"owner" doc:"The item's owner. This gives no data."`
-	Permissions []struct {
-		jsonfile.Pos
-		Principal   jsonfile.Text    `field:"principal,required" doc:"A user, service principal or group, by name or id."`
-		Permissions []jsonfile.Text  `field:"permissions,required" enum:"Read,ReadAll,ReadData,ReadModel,Build,Write,Reshare,ViewOutput,ViewLogs,Execute,Explore"`
-		Tables      jsonfile.Refused `field:"tables" doc:"credentials for SQL engines"`
-	} `field:"permissions"`
+	ID           jsonfile.Text    `field:"id" doc:"A GUID, which works in place of the name. Default: derived from the name."`
+	Description  jsonfile.Text    `field:"description"`
+	Owner        jsonfile.Text    `field:"owner" doc:"The item's owner, who is checked where an engine follows an internal shortcut. This gives them no data."`
+	Permissions  []permissionForm `field:"permissions"`
 	Storage      storageForm      `field:"storage" doc:"Where the item's data is. Default: WORKSPACE/NAME.Type in the default store."`
 	GrantsInside bool             `field:"grantsInsideExternalShortcuts" doc:"Lets a role grant a part of an external shortcut."`
 	ACL          jsonfile.Refused `field:"acl" doc:"allow/deny lists"`
 	FolderACLs   jsonfile.Refused `field:"folderAcls" doc:"allow/deny lists"`
 	StorageRoles jsonfile.Refused `field:"storageRoles" doc:"Azure storage roles"`
+}
+
+type permissionForm struct {
+	jsonfile.Pos
+	Principal   jsonfile.Text   `field:"principal,required" doc:"A user, service principal or group, by name or id."`
+	Permissions []jsonfile.Text `field:"permissions,required" enum:"Read,ReadAll,ReadData,ReadModel,Build,Write,Reshare,ViewOutput,ViewLogs,Execute,Explore"`
+	Tables      []jsonfile.Text `field:"tables" doc:"Narrows this entry's ReadData to some tables, each as NAME or SCHEMA/NAME."`
 }
 
 // An itemEntry is an item being loaded, with the places that define its parts.
@@ -71,11 +74,12 @@ func (l *loader) loadItem(space *spaceEntry, dir string) {
 		l.about(file).Errorf(`is gone, and it set the item's "storage"; put it back, or write {} to move the item to its default place`)
 	}
 	l.placed[file] = form.Storage.IsSet()
-	item := &workspace.Item{Workspace: space.Workspace, Name: name, Type: itemType, Permissions: l.permissions(&form)}
+	granted, sqlTables := l.permissions(&form)
+	item := &workspace.Item{Workspace: space.Workspace, Name: name, Type: itemType, Permissions: granted}
 	item.ID = idOf(form.ID, "item", item.String())
-	l.principal(form.Owner)
+	item.Owner = l.principal(form.Owner)
 
-	entry := &itemEntry{Item: &access.Item{Item: item, Shortcuts: &shortcuts.Tree{}}, dir: dir, storageAt: at, grantsInside: form.GrantsInside}
+	entry := &itemEntry{Item: &access.Item{Item: item, Shortcuts: &shortcuts.Tree{}, SQLTables: sqlTables}, dir: dir, storageAt: at, grantsInside: form.GrantsInside}
 	l.placeItem(entry, &form.Storage)
 	if space.items.add(at, item.FullName(), item.ID, entry) {
 		l.items = append(l.items, entry)
@@ -83,12 +87,18 @@ func (l *loader) loadItem(space *spaceEntry, dir string) {
 	}
 }
 
-func (l *loader) permissions(form *itemForm) map[*workspace.Principal]workspace.Permission {
-	granted := map[*workspace.Principal]workspace.Permission{}
+func (l *loader) permissions(form *itemForm) (granted map[*workspace.Principal]workspace.Permission, sqlTables roles.Folder) {
+	granted = map[*workspace.Principal]workspace.Permission{}
+	var narrowed []*roles.Role
 	holders := make([]*workspace.Principal, len(form.Permissions))
 	for i, entry := range form.Permissions {
-		if holders[i] = l.principal(entry.Principal); holders[i] != nil {
-			granted[holders[i]] |= permissionSet(entry.Permissions)
+		given, tables := entry.grant()
+		if holders[i] = l.principal(entry.Principal); holders[i] == nil {
+			continue
+		}
+		granted[holders[i]] |= given
+		if len(tables) > 0 {
+			narrowed = append(narrowed, &roles.Role{Read: tables, Members: holders[i : i+1]})
 		}
 	}
 	for i, entry := range form.Permissions {
@@ -102,7 +112,31 @@ func (l *loader) permissions(form *itemForm) map[*workspace.Principal]workspace.
 			entry.Warnf("%s gives no access to data; add Read", given)
 		}
 	}
-	return granted
+	return granted, roles.Compile(narrowed)
+}
+
+// grant returns what an entry gives on the whole item, and the tables that it
+// opens to SQL by name. A narrowed ReadData counts as Read everywhere else.
+func (form *permissionForm) grant() (given workspace.Permission, tables []workspace.Path) {
+	given = permissionSet(form.Permissions)
+	if form.Tables == nil {
+		return given, nil
+	}
+	if !given.Has(workspace.ReadData) || given.Has(workspace.Write) {
+		form.Errorf(`"tables" narrows ReadData, so its entry needs ReadData and cannot have Write`)
+	}
+	for _, name := range form.Tables {
+		table, ok := parsePath(name)
+		if top, below := table.Cut(); top == workspace.Tables {
+			table = below
+		}
+		if ok && (table.IsRoot() || strings.Contains(name.Value, "*")) {
+			name.Errorf(`name a table or a schema; for all of them, leave "tables" out`)
+		} else if ok {
+			tables = append(tables, mustPath(workspace.Tables).Join(table))
+		}
+	}
+	return given&^workspace.ReadData | workspace.Read, tables
 }
 
 func permissionSet(names []jsonfile.Text) (set workspace.Permission) {

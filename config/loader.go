@@ -51,10 +51,13 @@ type loader struct {
 	stores       registry[*location.Store]
 	defaultStore *location.Store
 	principals   registry[*workspace.Principal]
-	connections  registry[*connection]
-	spaces       registry[*spaceEntry]
-	items        []*itemEntry
-	policy       access.Policy
+	issuers      registry[*access.Issuer]
+	// idIssuer is the issuer whose claims hold principals' ids, if any.
+	idIssuer    *access.Issuer
+	connections registry[*connection]
+	spaces      registry[*spaceEntry]
+	items       []*itemEntry
+	policy      access.Policy
 }
 
 func load(dir string, placedBefore map[string]bool, overlay map[string][]byte) *loader {
@@ -72,6 +75,9 @@ func load(dir string, placedBefore map[string]bool, overlay map[string][]byte) *
 	for _, item := range l.items {
 		l.loadShortcuts(item)
 		l.loadRoles(item)
+		for _, role := range item.roleList {
+			item.Constrained = append(item.Constrained, role.Constrained...)
+		}
 	}
 	l.checkChains()
 	l.checkStorage()

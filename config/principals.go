@@ -10,14 +10,15 @@ import (
 
 type principalsForm struct {
 	fileForm
-	Users             []accountForm `field:"users"`
-	ServicePrincipals []accountForm `field:"servicePrincipals"`
-	Groups            []groupForm   `field:"groups"`
+	Users             []accountForm        `field:"users"`
+	ServicePrincipals []serviceAccountForm `field:"servicePrincipals"`
+	Groups            []groupForm          `field:"groups"`
 }
 
 type principalForm struct {
-	Name jsonfile.Text `field:"name,required" doc:"Unique among users, service principals and groups."`
-	ID   jsonfile.Text `field:"id" doc:"A GUID, such as the Entra object id. Default: derived from the name."`
+	Name       jsonfile.Text  `field:"name,required" doc:"Unique among users, service principals and groups."`
+	ID         jsonfile.Text  `field:"id" doc:"A GUID, such as the Entra object id. Default: derived from the name."`
+	Identities []identityForm `field:"identities" doc:"What issuers call this principal in their tokens."`
 }
 
 type accountForm struct {
@@ -26,7 +27,11 @@ type accountForm struct {
 		ID     jsonfile.Text `field:"id,required" doc:"The access key id that clients send."`
 		Secret secretForm    `field:"secret,required"`
 	} `field:"accessKeys"`
-	Engine jsonfile.Refused `field:"engine" doc:"credentials for SQL engines"`
+}
+
+type serviceAccountForm struct {
+	accountForm
+	Engine bool `field:"engine" doc:"Lets it get credentials to read tables on behalf of any user."`
 }
 
 type groupForm struct {
@@ -42,8 +47,13 @@ func (l *loader) loadPrincipals() {
 	}
 	l.principals.incomplete = state == fileBroken
 	l.policy.Keys = map[string]access.Key{}
-	for _, account := range append(form.Users, form.ServicePrincipals...) {
+	for _, account := range form.Users {
 		l.addKeys(l.addPrincipal(account.principalForm, false), &account)
+	}
+	for _, account := range form.ServicePrincipals {
+		principal := l.addPrincipal(account.principalForm, false)
+		principal.IsEngine = account.Engine
+		l.addKeys(principal, &account.accountForm)
 	}
 	groups := make([]*workspace.Principal, len(form.Groups))
 	for i, group := range form.Groups {
@@ -66,6 +76,7 @@ func (l *loader) addPrincipal(form principalForm, isGroup bool) *workspace.Princ
 	principal := &workspace.Principal{Name: form.Name.Value, ID: idOf(form.ID, "principal", form.Name.Value), IsGroup: isGroup}
 	if hasName(form.Name) && l.principals.add(form.Name.Pos, principal.Name, principal.ID, principal) {
 		l.policy.Principals = append(l.policy.Principals, principal)
+		l.linkIdentities(principal, form)
 	}
 	return principal
 }

@@ -12,9 +12,11 @@ import (
 
 	"lakegate/config"
 	"lakegate/internal/audit"
+	"lakegate/internal/auth/keyring"
 	"lakegate/internal/lake"
 	"lakegate/internal/state"
 	"lakegate/proxy/internal/s3door"
+	"lakegate/proxy/internal/tokendoor"
 )
 
 // Options says where a Handler reports.
@@ -30,10 +32,11 @@ type Options struct {
 // must be mounted at the root, behind nothing that cleans paths or changes
 // signed headers.
 type Handler struct {
-	door  *s3door.Door
-	lake  *lake.Lake
-	state *state.DB
-	idle  time.Duration
+	door   *s3door.Door
+	tokens *tokendoor.Door
+	lake   *lake.Lake
+	state  *state.DB
+	idle   time.Duration
 }
 
 // New opens the folder's state database and returns its handler.
@@ -49,14 +52,23 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 	if err != nil {
 		return nil, err
 	}
-	operations := lake.New(folder, db, audit.New(options.Audit), options.Log)
+	keys, err := keyring.Open(ctx, db, settings.StateDir, settings.EncryptionKey)
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	operations := lake.New(folder, db, keys, audit.New(options.Audit), options.Log)
 	door := &s3door.Door{Lake: operations, Log: options.Log, Domains: settings.Domains}
-	return &Handler{door: door, lake: operations, state: db, idle: settings.IdleTimeout}, nil
+	tokens := &tokendoor.Door{Lake: operations, Log: options.Log}
+	return &Handler{door: door, tokens: tokens, lake: operations, state: db, idle: settings.IdleTimeout}, nil
 }
 
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	writer, request := boundIdleTime(w, r, h.idle)
-	h.door.ServeHTTP(writer, request)
+	if tokendoor.Matches(request) {
+		h.tokens.ServeHTTP(writer, request)
+	} else {
+		h.door.ServeHTTP(writer, request)
+	}
 	writer.extendWrite() // for what the server has yet to flush
 }
 

@@ -23,6 +23,8 @@ type Item struct {
 	Type        ItemType
 	ID          string
 	Permissions map[*Principal]Permission
+	// Owner, who may be nil, is checked where an engine follows the item's internal shortcuts.
+	Owner *Principal
 }
 
 // FullName returns the item's segment in a path, such as "lake.Lakehouse".

@@ -6,8 +6,31 @@ type Principal struct {
 	Name    string
 	ID      string
 	IsGroup bool
+	// IsEngine marks a service principal that may read tables on behalf of others.
+	IsEngine bool
 
 	// Identities holds the principal itself, then every group that it is in,
 	// directly or through other groups.
 	Identities []*Principal
+
+	// Delegation is set only on a principal derived for one request. Its
+	// Identities begin with the principal that it was derived from.
+	Delegation *Delegation
 }
+
+// A Delegation confines a caller to what an engine may read for them in one item.
+type Delegation struct {
+	// Engine is nil in a question that is about no engine in particular.
+	Engine *Principal
+	Item   *Item
+	Via    Via
+}
+
+// Via is the way in which an engine serves an item's tables.
+type Via string
+
+// The ways.
+const (
+	ViaSQL           Via = "sql"
+	ViaSemanticModel Via = "semanticModel"
+)

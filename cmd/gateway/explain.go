@@ -14,18 +14,18 @@ import (
 
 func explainCommand(global *flags) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "explain --as NAME [--action read|list|write|delete] WORKSPACE/ITEM/PATH",
+		Use:   "explain --as NAME [--via sql|semanticModel] [--action read|list|write|delete] WORKSPACE/ITEM/PATH",
 		Short: "Say whether someone may do something, and why",
 		Args:  cobra.ExactArgs(1),
 	}
-	as := addAsFlag(cmd)
+	as, via := addAsFlag(cmd), addViaFlag(cmd)
 	actionName := cmd.Flags().String("action", string(access.Read), "read, list, write or delete")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		action := access.Action(strings.ToLower(*actionName))
 		if !slices.Contains([]access.Action{access.Read, access.List, access.Write, access.Delete}, action) {
 			return fmt.Errorf("--action takes read, list, write or delete, not %q", *actionName)
 		}
-		q, err := global.ask(*as, args[0])
+		q, err := global.ask(*as, *via, args[0])
 		if err != nil {
 			return err
 		}

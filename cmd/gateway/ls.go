@@ -19,15 +19,15 @@ import (
 
 func lsCommand(global *flags) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "ls --as NAME [-r] [WORKSPACE/ITEM/PATH]",
+		Use:   "ls --as NAME [--via sql|semanticModel] [-r] [WORKSPACE/ITEM/PATH]",
 		Short: "List what someone sees",
 		Long:  "List what someone sees in a folder. With no path, list their workspaces and aliases.",
 		Args:  cobra.MaximumNArgs(1),
 	}
-	as := addAsFlag(cmd)
+	as, via := addAsFlag(cmd), addViaFlag(cmd)
 	recursive := cmd.Flags().BoolP("recursive", "r", false, "list every file beneath the folder")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		q, err := global.ask(*as, strings.Join(args, ""))
+		q, err := global.ask(*as, *via, strings.Join(args, ""))
 		if err != nil {
 			return err
 		}

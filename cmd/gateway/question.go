@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"lakegate/config"
+	"lakegate/internal/access"
 	"lakegate/workspace"
 )
 
@@ -23,7 +24,11 @@ func addAsFlag(cmd *cobra.Command) *string {
 	return as
 }
 
-func (f *flags) ask(as, pathText string) (q question, err error) {
+func addViaFlag(cmd *cobra.Command) *string {
+	return cmd.Flags().String("via", "", "sql or semanticModel: ask about an engine that acts for them in the path's item")
+}
+
+func (f *flags) ask(as, viaName, pathText string) (q question, err error) {
 	for _, scheme := range []string{"s3://", "s3a://", "/"} {
 		pathText = strings.TrimPrefix(pathText, scheme)
 	}
@@ -36,5 +41,17 @@ func (f *flags) ask(as, pathText string) (q question, err error) {
 	if q.caller = q.folder.Snapshot().Principal(as); q.caller == nil {
 		return q, fmt.Errorf("principals.json has nobody called %q", as)
 	}
+	if viaName == "" {
+		return q, nil
+	}
+	via, ok := access.ParseVia(viaName)
+	if !ok {
+		return q, fmt.Errorf("--via takes sql or semanticModel, not %q", viaName)
+	}
+	item, _ := q.folder.Snapshot().ItemAt(q.path)
+	if item == nil {
+		return q, fmt.Errorf("--via takes a path in an item, and %q is in none", pathText)
+	}
+	q.caller = access.Delegate(q.caller, workspace.Delegation{Item: item, Via: via})
 	return q, nil
 }

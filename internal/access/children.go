@@ -20,6 +20,8 @@ func (d *Decision) Children() []string {
 		return nil
 	case d.at.depth == 0:
 		return []string{workspace.Files, workspace.Tables}
+	case d.Caller.Delegation != nil:
+		return d.childrenForEngine()
 	case d.Rule == WorkspaceRole || d.Rule == ItemPermission:
 		return d.at.beneath.Names()
 	}

@@ -8,7 +8,7 @@ import (
 // Decide answers whether the caller may do something at a path, which starts
 // with a workspace or an alias. It reads nothing but the snapshot.
 func (s *Snapshot) Decide(caller *workspace.Principal, action Action, path workspace.Path) Decision {
-	d := Decision{Caller: caller, Action: action, Path: path}
+	d := Decision{Caller: caller, Action: action, Path: path, subject: caller}
 	d.Verdict = s.decideInWorkspace(&d)
 	if !d.Allowed && action == List && d.Pointer != nil {
 		// The shortcut shows, though its target does not: it is an empty folder.
@@ -25,17 +25,20 @@ func (s *Snapshot) decideInWorkspace(d *Decision) Verdict {
 	}
 	d.space = b.space
 	role, _ := b.space.RoleOf(d.Caller)
-	if role == workspace.NoRole && !b.space.hasGuest(d.Caller) {
+	delegation := d.Caller.Delegation
+	if role == workspace.NoRole && !b.space.hasGuest(d.Caller) || delegation != nil && delegation.Item.Workspace != b.space.Workspace {
 		return deny(WorkspaceNotReached)
 	}
 
 	path := routeTo(key)
 	path.prepend(b.folder)
 	d.Managed = path.done()
-	if item := b.space.item(path.next()); item != nil {
-		return s.decideInItem(d, item, path)
-	}
+	item := b.space.item(path.next())
 	switch {
+	case delegation != nil:
+		return s.decideForEngine(d, item, path)
+	case item != nil:
+		return s.decideInItem(d, item, path)
 	case role >= workspace.Contributor && d.Action.changes():
 		return deny(ManagedFolder)
 	case role >= workspace.Contributor:
@@ -52,16 +55,21 @@ func (s *Snapshot) decideInItem(d *Decision, item *Item, path route) Verdict {
 	for {
 		d.at = item.locate(path)
 		at := &d.at
-		held := item.PermissionsOf(d.Caller)
+		held := item.PermissionsOf(d.subject)
 		if !held.Has(workspace.Read) {
 			return deny(ItemNotReached)
 		}
+		if d.Caller.Delegation != nil {
+			if role := d.constraintOnUser(path); role != nil {
+				return Verdict{Rule: ConstrainedTable, Role: role}
+			}
+		}
 		if at.shortcut == nil {
-			d.Managed = d.Managed || at.depth == 0 || at.depth == 1 && at.holdsData()
-			return s.judge(d.Caller, held, d.Action, at)
+			d.Managed = d.Managed || at.isManaged()
+			return s.judge(d.subject, held, d.Action, at)
 		}
 
-		verdict := s.enterShortcut(d.Caller, held, d.Action, at)
+		verdict := s.enterShortcut(d.subject, held, d.Action, at)
 		if !verdict.Allowed {
 			return verdict
 		}

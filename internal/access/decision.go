@@ -32,6 +32,8 @@ const (
 	ParentOfGrant    Rule = "parent-of-grant"
 	ParentOfShortcut Rule = "parent-of-shortcut"
 	ShownShortcut    Rule = "shown-shortcut"
+	EngineRead       Rule = "engine-read"
+	ParentOfTable    Rule = "parent-of-table"
 )
 
 // Rules that deny.
@@ -46,6 +48,9 @@ const (
 	ReadOnlyShortcut    Rule = "read-only-shortcut"
 	TargetGone          Rule = "target-gone"
 	ChainTooLong        Rule = "chain-too-long"
+	EngineScope         Rule = "engine-scope"
+	EngineNoGrant       Rule = "engine-no-grant"
+	NoOwner             Rule = "no-owner"
 )
 
 // A Verdict is an outcome with its reason.
@@ -77,13 +82,22 @@ type Decision struct {
 	at       spot
 	followed [shortcuts.MaxChain]*shortcuts.Shortcut
 	hops     int
+
+	// subject is who is judged in the last item: the caller, or the owner who stands in for them.
+	subject *workspace.Principal
+	// For an engine, tables is where the path lies among the tables granted by
+	// name, and constrained where it lies among the constraints of each item on the way.
+	tables      roles.Folder
+	constrained [shortcuts.MaxChain + 1]nameTree
 }
 
 // Followed returns the shortcuts that the path led through, in order.
 func (d *Decision) Followed() []*shortcuts.Shortcut { return d.followed[:d.hops] }
 
 // LeadsToWrite reports whether the path is above a folder that a role lets the caller write.
-func (d *Decision) LeadsToWrite() bool { return d.Allowed && d.at.roles.WriterBelow(d.Caller) != nil }
+func (d *Decision) LeadsToWrite() bool {
+	return d.Allowed && d.Caller.Delegation == nil && d.at.roles.WriterBelow(d.Caller) != nil
+}
 
 // Location returns where the path is stored. There is none for a decision that
 // denies, nor for a path that holds no data.

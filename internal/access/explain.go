@@ -21,15 +21,19 @@ func (d *Decision) Explain() []Step {
 		name, _ := d.Path.Cut()
 		return []Step{{"workspace " + name, "does not exist"}}
 	}
-	steps := []Step{d.workspaceStep(d.space.Workspace)}
+	steps := append(d.engineSteps(), workspaceStep(d.space.Workspace, d.Caller))
 	for _, shortcut := range d.Followed() {
 		_, name := shortcut.Path.Split()
 		steps = append(steps, Step{"shortcut " + name, "leads to " + shortcut.Target})
 	}
+	owner := d.Owner()
+	if owner != nil {
+		steps = append(steps, Step{"owner " + owner.Name, "is checked at the target, in place of " + d.Caller.Name})
+	}
 	if item := d.at.item; item != nil && d.Rule != TargetGone {
-		role, _ := item.Workspace.RoleOf(d.Caller)
-		if item.Workspace != d.space.Workspace && role != workspace.NoRole {
-			steps = append(steps, d.workspaceStep(item.Workspace))
+		role, _ := item.Workspace.RoleOf(d.subject)
+		if (item.Workspace != d.space.Workspace || owner != nil) && role != workspace.NoRole {
+			steps = append(steps, workspaceStep(item.Workspace, d.subject))
 		}
 		if granted := d.grantedOnItem(); granted != "" {
 			steps = append(steps, Step{"item " + item.Name, granted})
@@ -41,23 +45,31 @@ func (d *Decision) Explain() []Step {
 	return steps
 }
 
-func (d *Decision) workspaceStep(w *workspace.Workspace) Step {
-	role, holder := w.RoleOf(d.Caller)
-	return Step{"workspace " + w.Name, role.String() + d.through(holder)}
+func (d *Decision) engineSteps() []Step {
+	delegation := d.Caller.Delegation
+	if delegation == nil {
+		return nil
+	}
+	return []Step{{"via " + string(delegation.Via), "an engine reads the Tables of " + delegation.Item.String()}}
+}
+
+func workspaceStep(w *workspace.Workspace, subject *workspace.Principal) Step {
+	role, holder := w.RoleOf(subject)
+	return Step{"workspace " + w.Name, role.String() + through(holder, subject)}
 }
 
 func (d *Decision) grantedOnItem() string {
 	var grants []string
-	for _, identity := range d.Caller.Identities {
+	for _, identity := range d.subject.Identities {
 		if granted := d.at.item.Permissions[identity]; granted != 0 {
-			grants = append(grants, granted.String()+d.through(identity))
+			grants = append(grants, granted.String()+through(identity, d.subject))
 		}
 	}
 	return strings.Join(grants, "; ")
 }
 
-func (d *Decision) through(holder *workspace.Principal) string {
-	if holder == nil || holder == d.Caller {
+func through(holder, subject *workspace.Principal) string {
+	if holder == nil || holder == subject.Identities[0] {
 		return ""
 	}
 	return ", through group " + holder.Name
@@ -74,6 +86,11 @@ var reasons = map[Rule]string{
 	ReadOnlyShortcut:    `the shortcut is read-only; "writable": true allows writes`,
 	TargetGone:          "the shortcut's target is gone",
 	ChainTooLong:        "the path leads through too many shortcuts",
+	EngineRead:          "the caller's permission on the item lets an engine read this table for them",
+	ParentOfTable:       "the folder is on the way to a table that their ReadData names, and shows only that way",
+	EngineScope:         "an engine only reads, and only in Tables of its one item",
+	EngineNoGrant:       "sql takes ReadData that covers the table, and semanticModel takes ReadModel",
+	NoOwner:             `an engine follows an internal shortcut as the item's "owner", and there is none`,
 }
 
 func (d *Decision) ruleStep() (Step, bool) {

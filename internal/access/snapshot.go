@@ -22,9 +22,13 @@ type Policy struct {
 	Version    string
 	Principals []*workspace.Principal
 	Keys       map[string]Key
-	Workspaces []*workspace.Workspace
-	Items      []*Item
-	Aliases    []Alias
+	// Issuers are by URL.
+	Issuers map[string]*Issuer
+	// CredentialSeconds is how long the gateway's own credentials last.
+	CredentialSeconds int
+	Workspaces        []*workspace.Workspace
+	Items             []*Item
+	Aliases           []Alias
 	// BucketHome is the folder in which CreateBucket works, or the root if there is none.
 	BucketHome workspace.Path
 }
@@ -41,6 +45,12 @@ type Item struct {
 	Roles         roles.Folder
 	Shortcuts     *shortcuts.Tree
 	Files, Tables location.Location
+	// SQLTables has a role for each ReadData permission that names its tables.
+	SQLTables roles.Folder
+	// Constrained are the tables on which any role has a constraint.
+	Constrained []workspace.Path
+
+	constrained nameTree
 }
 
 // An Alias is a bucket name for a folder, whose path starts at the item.
@@ -52,10 +62,11 @@ type Alias struct {
 
 // A Snapshot is one version of the policy, safe for concurrent use.
 type Snapshot struct {
-	policy    Policy
-	buckets   map[string]bucket
-	spaceByID map[uuid.UUID]*space
-	items     map[*workspace.Item]*Item
+	policy      Policy
+	buckets     map[string]bucket
+	spaceByID   map[uuid.UUID]*space
+	items       map[*workspace.Item]*Item
+	accountByID map[string]*workspace.Principal
 }
 
 // A bucket is a workspace, or an alias if folder is not the root.
@@ -77,10 +88,16 @@ type space struct {
 // NewSnapshot indexes a policy, which must not be changed afterwards.
 func NewSnapshot(policy Policy) *Snapshot {
 	s := &Snapshot{
-		policy:    policy,
-		buckets:   map[string]bucket{},
-		spaceByID: map[uuid.UUID]*space{},
-		items:     map[*workspace.Item]*Item{},
+		policy:      policy,
+		buckets:     map[string]bucket{},
+		spaceByID:   map[uuid.UUID]*space{},
+		items:       map[*workspace.Item]*Item{},
+		accountByID: map[string]*workspace.Principal{},
+	}
+	for _, principal := range policy.Principals {
+		if !principal.IsGroup {
+			s.accountByID[principal.ID] = principal
+		}
 	}
 	for _, w := range policy.Workspaces {
 		sp := &space{
@@ -96,6 +113,7 @@ func NewSnapshot(policy Policy) *Snapshot {
 	}
 	for _, item := range policy.Items {
 		s.items[item.Item] = item
+		item.constrained = treeOf(item.Constrained)
 		s.buckets[item.Workspace.Name].space.add(item)
 	}
 	for _, alias := range policy.Aliases {

@@ -45,6 +45,9 @@ func (item *Item) locate(path route) spot {
 // holdsData reports whether the path is Files or Tables or lies in one of them.
 func (at *spot) holdsData() bool { return at.top == workspace.Files || at.top == workspace.Tables }
 
+// isManaged reports whether the path is the item itself, or its Files or Tables.
+func (at *spot) isManaged() bool { return at.depth == 0 || at.depth == 1 && at.holdsData() }
+
 func (at *spot) onShortcut() bool { return at.shortcut != nil && at.rest.done() }
 
 func (at *spot) inInternalShortcut() bool { return at.shortcut != nil && at.shortcut.External == nil }

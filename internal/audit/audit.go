@@ -16,12 +16,18 @@ type Entry struct {
 	Operation string    `json:"operation,omitempty"`
 	// Caller is empty if the request could not be authenticated.
 	Caller string `json:"caller"`
+	// Engine acts for Caller by way of Via. Owner was checked in Caller's place at a shortcut's target.
+	Engine string `json:"engine,omitempty"`
+	Via    string `json:"via,omitempty"`
+	Owner  string `json:"owner,omitempty"`
 	Action string `json:"action"`
 	Path   string `json:"path"`
 	// Shortcuts are those that the path led through, in order.
 	Shortcuts []Shortcut `json:"shortcuts,omitempty"`
 	Allowed   bool       `json:"allowed"`
 	Rule      string     `json:"rule"`
+	// Reason says what was wrong with a token.
+	Reason string `json:"reason,omitempty"`
 	// Role and Source are the folder role that Rule speaks of, and its file and line.
 	Role          string `json:"role,omitempty"`
 	Source        string `json:"source,omitempty"`

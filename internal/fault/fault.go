@@ -23,6 +23,9 @@ const (
 	// StoreRefused means that a store turned down the gateway's own credential.
 	StoreRefused Kind = "store refused"
 
+	// Unauthenticated means that a token proves nobody's identity.
+	Unauthenticated Kind = "not authenticated"
+
 	Denied      Kind = "denied"
 	Invalid     Kind = "invalid request"
 	Unsupported Kind = "not implemented"

@@ -49,6 +49,8 @@ func refusal(d *access.Decision) error {
 		return errNoSuchBucket
 	case access.ManagedFolder:
 		reason = ": items, their Files and Tables, and shortcuts are made by the policy, and data goes beneath them"
+	case access.EngineScope:
+		reason = ": an engine's credential only reads, and only in Tables of its item"
 	case access.ReadOnlyShortcut:
 		reason = ": it leads through a read-only shortcut"
 	}
@@ -59,6 +61,9 @@ func (s *Session) recordDecision(d *access.Decision) error {
 	entry := audit.Entry{Action: string(d.Action), Path: s.snapshot.Canonical(d.Path), Allowed: d.Allowed, Rule: string(d.Rule)}
 	if d.Role != nil {
 		entry.Role, entry.Source = d.Role.Name, d.Role.Source
+	}
+	if owner := d.Owner(); owner != nil {
+		entry.Owner = owner.Name
 	}
 	for _, shortcut := range d.Followed() {
 		entry.Shortcuts = append(entry.Shortcuts, audit.Shortcut{Path: shortcut.String(), Target: shortcut.Target})
@@ -72,6 +77,9 @@ func (s *Session) record(entry audit.Entry) error {
 	entry.PolicyVersion = s.snapshot.Version()
 	if s.caller != nil {
 		entry.Caller = s.caller.Name
+		if delegation := s.caller.Delegation; delegation != nil && delegation.Engine != nil {
+			entry.Engine, entry.Via = delegation.Engine.Name, string(delegation.Via)
+		}
 	}
 	if err := s.lake.audit.Write(entry); err != nil {
 		return fault.Wrap(fault.Unavailable, err, "the gateway cannot write its audit log")

@@ -9,8 +9,9 @@ import (
 
 	"lakegate/internal/access"
 	"lakegate/internal/audit"
+	"lakegate/internal/auth/keyring"
+	"lakegate/internal/auth/oidc"
 	"lakegate/internal/policyedit"
-	"lakegate/internal/secret"
 	"lakegate/internal/state"
 	"lakegate/workspace"
 )
@@ -28,17 +29,20 @@ type Lake struct {
 	audit  *audit.Log
 	log    *slog.Logger
 	stores *storePool
+
+	keys    *keyring.Ring
+	issuers *oidc.Verifier
 }
 
 // New returns a Lake.
-func New(policy Policy, db *state.DB, decisions *audit.Log, log *slog.Logger) *Lake {
-	return &Lake{policy: policy, state: db, audit: decisions, log: log, stores: newStorePool()}
+func New(policy Policy, db *state.DB, keys *keyring.Ring, decisions *audit.Log, log *slog.Logger) *Lake {
+	return &Lake{policy: policy, state: db, audit: decisions, log: log, stores: newStorePool(), keys: keys, issuers: oidc.NewVerifier()}
 }
 
 // ForInspection returns a Lake for commands that only look. It audits nothing,
-// and has no state, so it cannot serve multipart uploads.
+// and has no state, so it cannot authenticate or serve multipart uploads.
 func ForInspection(policy Policy, log *slog.Logger) *Lake {
-	return New(policy, nil, audit.New(io.Discard), log)
+	return New(policy, nil, nil, audit.New(io.Discard), log)
 }
 
 // Close drops idle connections to the stores.
@@ -57,30 +61,8 @@ type Session struct {
 	snapshot *access.Snapshot
 	origin   Origin
 	caller   *workspace.Principal
-}
-
-// A Verifier checks a request against the secret of the access key that it
-// names, and returns that key's id.
-type Verifier func(secretOf func(keyID string) (secret.Text, bool)) (keyID string, err error)
-
-// Authenticate starts a session for the owner of the key that signed a request.
-// It audits a failure, and returns the verifier's error.
-func (l *Lake) Authenticate(origin Origin, verify Verifier) (*Session, error) {
-	s := &Session{lake: l, snapshot: l.policy.Snapshot(), origin: origin}
-	keyID, err := verify(func(keyID string) (secret.Text, bool) {
-		key, ok := s.snapshot.Key(keyID)
-		return key.Secret, ok
-	})
-	key, known := s.snapshot.Key(keyID)
-	if err == nil && !known {
-		err = errDenied
-	}
-	if err != nil {
-		_ = s.record(audit.Entry{Action: "authenticate", Path: origin.Resource, Rule: "not-authenticated"}) // refused either way
-		return nil, err
-	}
-	s.caller = key.Owner
-	return s, nil
+	// proof is how the caller was authenticated. A credential issued to them inherits it.
+	proof keyring.Claims
 }
 
 // Impersonate starts a session with no credential. It is for commands run by

@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 
 	"github.com/pressly/goose/v3"
+	"golang.org/x/sys/unix"
 	_ "modernc.org/sqlite" // the driver
 )
 
@@ -21,13 +22,22 @@ var migrations embed.FS
 
 // DB is an open state database. It is safe for concurrent use, and a change is
 // durable once its call returns.
-type DB struct{ sql *sql.DB }
+type DB struct {
+	sql *sql.DB
+	// readers serve the look-ups of every request, which must not wait for a commit to reach the disk.
+	readers *sql.DB
+}
 
 // Open opens the database in dir, making it or bringing its schema up to date.
 func Open(ctx context.Context, dir string) (*DB, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, fmt.Errorf(`the state folder cannot be made (set "stateDir" in gateway.json to a writable one): %w`, err)
 	}
+	unlock, err := lockFolder(dir)
+	if err != nil {
+		return nil, fmt.Errorf("the state folder %s: %w", dir, err)
+	}
+	defer unlock()
 	source := url.URL{Scheme: "file", Path: filepath.Join(dir, "state.db"), RawQuery: url.Values{"_pragma": {
 		"busy_timeout(10000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)",
 	}}.Encode()}
@@ -39,7 +49,31 @@ func Open(ctx context.Context, dir string) (*DB, error) {
 	if err := migrate(ctx, db); err != nil {
 		return nil, errors.Join(fmt.Errorf("the state database %s: %w", source.Path, err), db.Close())
 	}
-	return &DB{db}, nil
+	source.RawQuery = url.Values{"_pragma": {"busy_timeout(10000)", "query_only(ON)"}}.Encode()
+	readers, err := sql.Open("sqlite", source.String())
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	readers.SetMaxOpenConns(maxReaders)
+	readers.SetMaxIdleConns(maxReaders)
+	return &DB{sql: db, readers: readers}, nil
+}
+
+const maxReaders = 8
+
+// lockFolder keeps a command and a gateway that start together from both migrating.
+func lockFolder(dir string) (unlock func(), err error) {
+	folder, err := os.Open(dir) //nolint:gosec // the operator's own folder
+	if err != nil {
+		return nil, err
+	}
+	for err = unix.EINTR; errors.Is(err, unix.EINTR); {
+		err = unix.Flock(int(folder.Fd()), unix.LOCK_EX)
+	}
+	if err != nil {
+		return nil, errors.Join(err, folder.Close())
+	}
+	return func() { _ = folder.Close() }, nil
 }
 
 func migrate(ctx context.Context, db *sql.DB) error {
@@ -63,4 +97,4 @@ func migrate(ctx context.Context, db *sql.DB) error {
 }
 
 // Close closes the database.
-func (db *DB) Close() error { return db.sql.Close() }
+func (db *DB) Close() error { return errors.Join(db.readers.Close(), db.sql.Close()) }

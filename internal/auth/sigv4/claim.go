@@ -24,6 +24,7 @@ type claim struct {
 
 const (
 	signatureParameter = "X-Amz-Signature"
+	tokenName          = "X-Amz-Security-Token" //nolint:gosec // a header's name
 	maxSignedHeaders   = 512
 )
 
@@ -36,6 +37,12 @@ func IsParameter(name string) bool {
 	return false
 }
 
+// SessionToken returns the token that goes with a temporary key, or "". Verify
+// makes sure that the signature covers it, but not what it says.
+func SessionToken(r *http.Request, query url.Values) string {
+	return cmp.Or(r.Header.Get(tokenName), query.Get(tokenName))
+}
+
 func parseClaim(r *http.Request, query url.Values) (*claim, error) {
 	authorization := r.Header.Get("Authorization")
 	presigned := query.Has("X-Amz-Algorithm") || query.Has(signatureParameter) || query.Has("X-Amz-Credential")
@@ -45,8 +52,8 @@ func parseClaim(r *http.Request, query url.Values) (*claim, error) {
 			`for the AWS CLI run "aws configure set s3.signature_version s3v4", and in S3A unset fs.s3a.signing-algorithm`)
 	case presigned && authorization != "", len(r.Header.Values("Authorization")) > 1:
 		return nil, malformed("InvalidArgument", "a request takes one signature, in the Authorization header or in the query")
-	case r.Header.Get("X-Amz-Security-Token") != "", query.Get("X-Amz-Security-Token") != "":
-		return nil, malformed("InvalidToken", "session tokens are not supported; use an access key alone, and unset AWS_SESSION_TOKEN")
+	case len(r.Header.Values(tokenName))+len(query[tokenName]) > 1:
+		return nil, malformed("InvalidToken", "a request takes one session token, in a header or in the query")
 	case presigned:
 		return parseQueryClaim(r.Header, query)
 	case authorization == "":

@@ -43,12 +43,17 @@ func (d *Door) serve(c *call) error {
 
 	var err error
 	origin := lake.Origin{RequestID: c.id, Client: c.r.RemoteAddr, Operation: op.name, Resource: c.resource}
-	c.session, err = d.Lake.Authenticate(origin, func(secretOf func(string) (secret.Text, bool)) (string, error) {
+	verify := func(secretOf func(string) (secret.Text, bool)) (string, error) {
 		if c.signature, err = sigv4.Verify(c.r, c.query, secretOf, time.Now()); err != nil {
 			return "", err
 		}
 		return c.signature.KeyID, nil
-	})
+	}
+	if token := sigv4.SessionToken(c.r, c.query); token != "" {
+		c.session, err = d.Lake.AuthenticateTemporary(c.context(), origin, token, verify)
+	} else {
+		c.session, err = d.Lake.Authenticate(origin, verify)
+	}
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 
 	"lakegate/internal/auth/sigv4"
 	"lakegate/internal/fault"
+	"lakegate/internal/lake"
 )
 
 // An apiError is a refusal under S3's own status and code.
@@ -36,6 +37,8 @@ var replies = map[fault.Kind]apiError{
 	fault.StoreRefused: {Status: http.StatusServiceUnavailable, Code: "ServiceUnavailable"},
 	fault.Throttled:    {Status: http.StatusServiceUnavailable, Code: "SlowDown"},
 	fault.StoreFull:    {Status: http.StatusInsufficientStorage, Code: "InsufficientStorage"},
+
+	fault.Unauthenticated: {Status: http.StatusBadRequest, Code: "InvalidToken"},
 
 	fault.Denied:      {Status: http.StatusForbidden, Code: "AccessDenied"},
 	fault.Invalid:     {Status: http.StatusBadRequest, Code: "InvalidRequest"},
@@ -74,6 +77,9 @@ func (c *call) translate(err error) apiError {
 	reply, known := replies[kind]
 	if !known {
 		reply = apiError{Status: http.StatusInternalServerError, Code: "InternalError"}
+	}
+	if errors.Is(err, lake.ErrExpired) {
+		reply.Code = "ExpiredToken"
 	}
 	reply.Message = message
 	if hasMoreToSay := err.Error() != message || reply.Status >= http.StatusInternalServerError; hasMoreToSay {

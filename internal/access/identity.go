@@ -1,0 +1,97 @@
+package access
+
+import (
+	"slices"
+	"strings"
+
+	"lakegate/workspace"
+)
+
+// An Issuer is an OpenID Connect provider whose tokens are taken.
+type Issuer struct {
+	Name, URL             string
+	Audiences, Algorithms []string
+	// KeysURL is empty if it is to be discovered.
+	KeysURL string
+	// CA is the PEM that replaces the system's roots, or "".
+	CA                        string
+	SubjectClaim, GroupsClaim string
+	// Accounts and Groups are by the values of those claims. Each issuer has its
+	// own, so that one's subject cannot pass for another's.
+	Accounts, Groups map[string]*workspace.Principal
+}
+
+// Issuer looks up an issuer by its URL. It returns nil if there is none.
+func (s *Snapshot) Issuer(url string) *Issuer { return s.policy.Issuers[url] }
+
+// MaxCredentialSeconds is the longest that the gateway's own credentials can be set to last.
+const MaxCredentialSeconds = 12 * 60 * 60
+
+// CredentialSeconds returns how long the gateway's own credentials last.
+func (s *Snapshot) CredentialSeconds() int { return s.policy.CredentialSeconds }
+
+// Account looks up a user or service principal by id, and never by name, which
+// a later one could share. It returns nil if there is none.
+func (s *Snapshot) Account(id string) *workspace.Principal { return s.accountByID[id] }
+
+// Caller returns who a token's subject is, as a member of the token's groups and
+// of all that those are in. It returns nil if the subject is nobody.
+func (i *Issuer) Caller(subject string, groups []string) *workspace.Principal {
+	account := i.Accounts[subject]
+	if account == nil || len(groups) == 0 {
+		return account
+	}
+	derived := *account
+	derived.Identities = slices.Clone(account.Identities)
+	for _, name := range groups {
+		group := i.Groups[name]
+		if group == nil {
+			continue
+		}
+		for _, identity := range group.Identities {
+			if !slices.Contains(derived.Identities, identity) {
+				derived.Identities = append(derived.Identities, identity)
+			}
+		}
+	}
+	return &derived
+}
+
+// ParseVia takes a way's name in any letter case.
+func ParseVia(text string) (workspace.Via, bool) {
+	for _, via := range []workspace.Via{workspace.ViaSQL, workspace.ViaSemanticModel} {
+		if strings.EqualFold(text, string(via)) {
+			return via, true
+		}
+	}
+	return "", false
+}
+
+// Delegate returns the caller that an engine is when it acts for a user.
+func Delegate(user *workspace.Principal, delegation workspace.Delegation) *workspace.Principal {
+	derived := *user
+	derived.IsEngine, derived.Delegation = false, &delegation
+	return &derived
+}
+
+// ItemAt returns the item that a path lies in, or nil, and the rest of the path.
+func (s *Snapshot) ItemAt(path workspace.Path) (item *workspace.Item, below workspace.Path) {
+	name, key := path.Cut()
+	if b, ok := s.bucket(name); ok {
+		name, below = b.folder.Join(key).Cut()
+		if found := b.space.item(name); found != nil {
+			return found.Item, below
+		}
+	}
+	return nil, below
+}
+
+// ItemByID returns an item by its workspace's id and its own, or nil.
+func (s *Snapshot) ItemByID(workspaceID, itemID string) *workspace.Item {
+	spaceGUID, isSpace := parseGUID(workspaceID)
+	itemGUID, isItem := parseGUID(itemID)
+	if sp := s.spaceByID[spaceGUID]; isSpace && isItem && sp != nil && sp.itemByID[itemGUID] != nil {
+		return sp.itemByID[itemGUID].Item
+	}
+	return nil
+}
