@@ -53,7 +53,7 @@ func parseExpiry(text string, now time.Time) (time.Time, error) {
 	var at time.Time
 	if count, inDays := strings.CutSuffix(text, "d"); inDays {
 		if days, err := strconv.ParseUint(count, 10, 16); err == nil {
-			at = now.Add(time.Duration(days) * 24 * time.Hour) //nolint:gosec // 16 bits
+			at = now.Add(time.Duration(days) * 24 * time.Hour)
 		}
 	} else if span, err := time.ParseDuration(text); err == nil {
 		at = now.Add(span)

@@ -44,7 +44,7 @@ func (s *keySet) verify(ctx context.Context, token *jose.JSONWebSignature, now t
 	}
 	done := s.refresh(ctx, now)
 	if signed && known.err != nil {
-		return nil // during an outage, requests do not wait for every new try
+		return nil //nolint:nilerr // during an outage, requests do not wait for every new try
 	}
 	if done != nil {
 		select {

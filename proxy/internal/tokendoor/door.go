@@ -46,7 +46,7 @@ func route(r *http.Request) *endpoint {
 	}
 	switch r.URL.Path {
 	case "/":
-		if query.Has("Action") || len(query) == 0 && hasForm(r) {
+		if query.Has("Action") || hasForm(r) {
 			return &endpoint{assumeRoleAction, assumeRole, failAsSTS}
 		}
 	case "/_auth/oauth2/v2.0/token", "/_auth/oauth2/token":
