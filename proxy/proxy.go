@@ -13,10 +13,12 @@ import (
 
 	"lakegate/config"
 	"lakegate/internal/audit"
+	"lakegate/internal/auth/keyring"
 	"lakegate/internal/lake"
 	"lakegate/internal/state"
 	"lakegate/proxy/internal/azuredoor"
 	"lakegate/proxy/internal/s3door"
+	"lakegate/proxy/internal/tokendoor"
 )
 
 // Options says where a Handler reports.
@@ -32,8 +34,8 @@ type Options struct {
 // must be mounted at the root, behind nothing that cleans paths or changes
 // signed headers.
 type Handler struct {
-	door  *s3door.Door
-	azure *azuredoor.Door
+	s3, azure, tokens http.Handler
+
 	lake  *lake.Lake
 	state *state.DB
 	idle  time.Duration
@@ -52,9 +54,17 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 	if err != nil {
 		return nil, err
 	}
-	operations := lake.New(folder, db, audit.New(options.Audit), options.Log)
-	door := &s3door.Door{Lake: operations, Log: options.Log, Domains: settings.Domains}
-	h := &Handler{door: door, azure: &azuredoor.Door{Lake: operations, Log: options.Log}, lake: operations, state: db, idle: settings.IdleTimeout}
+	keys, err := keyring.Open(ctx, db, settings.StateDir, settings.EncryptionKey)
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	operations := lake.New(folder, db, keys, audit.New(options.Audit), options.Log)
+	h := &Handler{
+		s3:     &s3door.Door{Lake: operations, Log: options.Log, Domains: settings.Domains},
+		azure:  &azuredoor.Door{Lake: operations, Log: options.Log},
+		tokens: &tokendoor.Door{Lake: operations, Log: options.Log},
+		lake:   operations, state: db, idle: settings.IdleTimeout,
+	}
 	if err := operations.Start(ctx, filepath.Join(settings.StateDir, "staging")); err != nil {
 		return nil, errors.Join(err, h.Close())
 	}
@@ -63,10 +73,13 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	writer, request := boundIdleTime(w, r, h.idle)
-	if azuredoor.Matches(r) {
+	switch {
+	case tokendoor.Matches(request):
+		h.tokens.ServeHTTP(writer, request)
+	case azuredoor.Matches(request):
 		h.azure.ServeHTTP(writer, request)
-	} else {
-		h.door.ServeHTTP(writer, request)
+	default:
+		h.s3.ServeHTTP(writer, request)
 	}
 	writer.extendWrite() // for what the server has yet to flush
 }

@@ -23,10 +23,13 @@ const (
 	// StoreRefused means that a store turned down the gateway's own credential.
 	StoreRefused Kind = "store refused"
 
-	BadSignature Kind = "bad signature"
-	Denied       Kind = "denied"
-	Invalid      Kind = "invalid request"
-	Unsupported  Kind = "not implemented"
+	// Unauthenticated means that a token proves nobody's identity.
+	Unauthenticated Kind = "not authenticated"
+	BadSignature    Kind = "bad signature"
+
+	Denied      Kind = "denied"
+	Invalid     Kind = "invalid request"
+	Unsupported Kind = "not implemented"
 
 	NoSuchBucket    Kind = "no such bucket"
 	BucketName      Kind = "invalid bucket name"
