@@ -19,11 +19,12 @@ const (
 	Secret    = "test-root-secret"
 )
 
-// A Server is an S3 server on loopback. It starts at its first use, and the
+// A Server is an S3 or Azure server on loopback. It starts at its first use, and the
 // tests of a package share it.
 type Server struct {
 	Name    string
-	program Program
+	program Installer
+	secure  bool
 	args    func(address, data string) []string
 
 	once     sync.Once
@@ -48,6 +49,8 @@ var (
 func Main(m *testing.M) {
 	defer MinIO.stop()
 	defer Versity.stop()
+	defer Azurite.stop()
+	defer AzuriteTLS.stop()
 	m.Run()
 }
 
@@ -77,18 +80,29 @@ func (s *Server) start(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	endpoint := "http://" + address
+	if s.secure {
+		if err := writeCertificate(data); err != nil {
+			return err
+		}
+		endpoint = "https://" + address
+	}
+	if s.program == AzuriteProgram {
+		endpoint += "/" + Account
+	}
 	var output bytes.Buffer
 	process := exec.CommandContext(ctx, binary, s.args(address, data)...)
 	process.Stdout, process.Stderr = &output, &output
-	// Nothing is inherited, so that no setting of the user's points a server elsewhere.
+	// Only the way to Node is inherited, so that no setting of the user's points a server elsewhere.
 	process.Env = []string{
 		"HOME=" + s.dir, "MINIO_UPDATE=off", "MINIO_BROWSER=off", "MINIO_ROOT_USER=" + AccessKey, "MINIO_ROOT_PASSWORD=" + Secret,
 		"ROOT_ACCESS_KEY=" + AccessKey, "ROOT_SECRET_KEY=" + Secret, "AWS_EC2_METADATA_DISABLED=true",
+		"AZURITE_ACCOUNTS=" + Account + ":" + AccountKey, "PATH=" + os.Getenv("PATH"),
 	}
 	if err := process.Start(); err != nil {
 		return err
 	}
-	s.process, s.endpoint, s.exited = process, "http://"+address, make(chan struct{})
+	s.process, s.endpoint, s.exited = process, endpoint, make(chan struct{})
 	go func() {
 		_ = process.Wait()
 		close(s.exited)
@@ -109,6 +123,9 @@ func (s *Server) start(ctx context.Context) error {
 func (s *Server) answers(ctx context.Context) bool {
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
+	if s.program == AzuriteProgram {
+		return azuriteAnswers(ctx, s.endpoint)
+	}
 	_, err := clientFor(s.endpoint).ListBuckets(ctx, nil)
 	return err == nil
 }

@@ -12,9 +12,9 @@ import (
 )
 
 func main() {
-	programs := []servers.Program{servers.MinIOProgram, servers.VersityProgram, servers.LinterProgram}
+	programs := []servers.Installer{servers.MinIOProgram, servers.VersityProgram, servers.AzuriteProgram, servers.LinterProgram}
 	for _, name := range os.Args[1:] {
-		i := slices.IndexFunc(programs, func(program servers.Program) bool { return program.Name() == name })
+		i := slices.IndexFunc(programs, func(program servers.Installer) bool { return program.Name() == name })
 		if i < 0 {
 			log.Fatalf("there is no program %q", name)
 		}
