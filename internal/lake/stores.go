@@ -12,19 +12,26 @@ import (
 	"lakegate/internal/location"
 	"lakegate/internal/object"
 	"lakegate/internal/store"
+	"lakegate/internal/store/azure"
 	"lakegate/internal/store/disk"
 	"lakegate/internal/store/s3"
 )
 
 // A storePool opens each store once, whichever versions of the policy name it.
 type storePool struct {
-	buckets *s3.Clients
-	open    sync.Map // location.Store to store.Store
+	buckets    *s3.Clients
+	containers *azure.Clients
+	open       sync.Map // location.Store to store.Store
 }
 
-func newStorePool() *storePool { return &storePool{buckets: s3.NewClients()} }
+func newStorePool() *storePool {
+	return &storePool{buckets: s3.NewClients(), containers: azure.NewClients()}
+}
 
-func (p *storePool) close() { p.buckets.Close() }
+func (p *storePool) close() {
+	p.buckets.Close()
+	p.containers.Close()
+}
 
 func (p *storePool) get(ctx context.Context, spec *location.Store) (store.Store, error) {
 	opened, ok := p.open.Load(*spec)
@@ -41,6 +48,9 @@ func (p *storePool) get(ctx context.Context, spec *location.Store) (store.Store,
 func (p *storePool) openStore(ctx context.Context, spec *location.Store) (store.Store, error) {
 	if spec.Kind == location.S3 {
 		return p.buckets.Open(ctx, spec)
+	}
+	if spec.Kind == location.Azure {
+		return p.containers.Open(spec)
 	}
 	if spec.Connection == "" {
 		// git keeps no empty folder, so a fresh clone of a lake has none for its data.

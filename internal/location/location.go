@@ -17,11 +17,13 @@ type Kind string
 
 // The kinds of store.
 const (
-	Disk Kind = "disk"
-	S3   Kind = "s3"
+	Disk  Kind = "disk"
+	S3    Kind = "s3"
+	Azure Kind = "azure"
 )
 
-// A Store describes one folder on disk or one bucket. Equal values can share a client.
+// A Store describes one folder on disk, one bucket or one container. Equal values
+// can share a client.
 type Store struct {
 	Kind Kind
 	// Connection names the connection that an external shortcut reads with.
@@ -30,11 +32,14 @@ type Store struct {
 
 	Dir string
 
-	Endpoint  string
-	Region    string
+	Endpoint string
+	Region   string
+	// Bucket is the container of an Azure store.
 	Bucket    string
 	AccessKey string
 	Secret    secret.Text
+
+	Azure AzureCredential
 }
 
 // A Location is a key, or a folder of keys, in a store.
@@ -62,6 +67,9 @@ func (l Location) Join(below workspace.Path) Location {
 func (l Location) Address() string {
 	if l.Store.Kind == Disk {
 		return "file://" + strings.TrimSuffix(filepath.ToSlash(l.Store.Dir), "/") + "/" + l.Key.String()
+	}
+	if l.Store.Kind == Azure {
+		return "azure://" + l.Store.Account() + "/" + l.Store.Bucket + "/" + l.Key.String()
 	}
 	return "s3://" + l.Store.Host() + "/" + l.Store.Bucket + "/" + l.Key.String()
 }

@@ -87,6 +87,14 @@ func testNameConflict(s subject) {
 func testListing(s subject) {
 	random := rand.New(rand.NewPCG(1, 1))
 	names := []string{"a", "ab", "a.b", "a-b", "a b", "a+b", "a0", "a%2F", ".a", "..a", `a\.b`, "é"}
+	names = slices.DeleteFunc(names, func(name string) bool {
+		if !strings.ContainsAny(name, s.unstorable) {
+			return false
+		}
+		_, err := s.store.Put(s.Context(), s.at(name), bodyOf(""), object.Attributes{})
+		s.wantError(err, fault.InvalidName)
+		return true
+	})
 	pick := func(from []string) string { return from[random.IntN(len(from))] }
 
 	var keys []string

@@ -13,19 +13,21 @@ import (
 )
 
 // Run tests the contract of package store. open returns a new, empty store.
-func Run(t *testing.T, open func(t *testing.T) store.Store) {
+// unstorable has the characters that the store refuses in names, if any.
+func Run(t *testing.T, open func(t *testing.T) store.Store, unstorable ...rune) {
 	for name, test := range map[string]func(subject){
 		"RoundTrip": testRoundTrip, "FailedBody": testFailedBody, "Conditions": testConditions, "OneWinner": testOneWinner,
 		"Folders": testFolders, "NameConflict": testNameConflict, "Upload": testUpload, "Listing": testListing,
 	} {
-		t.Run(name, func(t *testing.T) { test(subject{t, open(t)}) })
+		t.Run(name, func(t *testing.T) { test(subject{t, open(t), string(unstorable)}) })
 	}
 }
 
 // A subject is a store under test.
 type subject struct {
 	*testing.T
-	store store.Store
+	store      store.Store
+	unstorable string
 }
 
 func (s subject) check(err error) {
