@@ -16,7 +16,7 @@ type connectionForm struct {
 	Name jsonfile.Text `field:"name,required"`
 	ID   jsonfile.Text `field:"id" doc:"A GUID. Default: derived from the name."`
 	serviceForm
-	Scope jsonfile.Text    `field:"scope" doc:"What shortcuts must stay inside: BUCKET/PREFIX for s3, a subfolder for disk."`
+	Scope jsonfile.Text    `field:"scope" doc:"What shortcuts must stay inside: BUCKET/PREFIX for s3, CONTAINER/PREFIX for azure, a subfolder for disk."`
 	Users []jsonfile.Text  `field:"users" doc:"Who may create shortcuts with this connection."`
 	ACL   jsonfile.Refused `field:"acl" doc:"allow/deny lists"`
 }

@@ -100,7 +100,7 @@ func TestFaults(t *testing.T) {
 		`lies inside shortcut Files/s`:                       shortcuts("s", inLake("Tables"), "s/t", inLake("Tables")),
 		`would hide other shortcuts`:                         shortcuts("s/t", inLake("Tables"), "s", inLake("Tables")),
 		`a target holds exactly one of`:                      shortcuts("s", `{}`),
-		`does not support shortcuts to Azure`:                shortcuts("s", `{"adlsGen2": {}}`),
+		`does not support external data shares`:              shortcuts("s", `{"externalDataShare": {}}`),
 		`has no connection "partner"; did you mean`:          shortcuts("s", `{"disk": {"connectionId": "partner"}}`),
 		`"private" is outside the scope "exports"`:           shortcuts("s", `{"disk": {"connectionId": "partner-share", "subpath": "private"}}`),
 		`"exports/../private" is not a path`:                 shortcuts("s", `{"disk": {"connectionId": "partner-share", "subpath": "exports/../private"}}`),

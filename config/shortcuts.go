@@ -52,9 +52,10 @@ type targetForm struct {
 	Google       bucketTargetForm `field:"googleCloudStorage"`
 	Disk         diskTargetForm   `field:"disk"`
 
-	ADLS       jsonfile.Refused `field:"adlsGen2" doc:"shortcuts to Azure"`
-	Blob       jsonfile.Refused `field:"azureBlobStorage" doc:"shortcuts to Azure"`
-	Dataverse  jsonfile.Refused `field:"dataverse" doc:"shortcuts to Dataverse"`
+	ADLS      containerTargetForm `field:"adlsGen2"`
+	Blob      containerTargetForm `field:"azureBlobStorage"`
+	Dataverse dataverseTargetForm `field:"dataverse"`
+
 	SharePoint jsonfile.Refused `field:"oneDriveSharePoint" doc:"shortcuts to OneDrive and SharePoint"`
 	DataShare  jsonfile.Refused `field:"externalDataShare" doc:"external data shares"`
 }
@@ -100,6 +101,9 @@ func (l *loader) aim(shortcut *shortcuts.Shortcut, form *targetForm) bool {
 		{"amazonS3", form.AmazonS3.IsSet(), func() bool { return l.aimAtBucket(shortcut, &form.AmazonS3, false) }},
 		{"s3Compatible", form.S3Compatible.IsSet(), func() bool { return l.aimAtBucket(shortcut, &form.S3Compatible, true) }},
 		{"googleCloudStorage", form.Google.IsSet(), func() bool { return l.aimAtBucket(shortcut, &form.Google, true) }},
+		{"adlsGen2", form.ADLS.IsSet(), func() bool { return l.aimAtContainer(shortcut, &form.ADLS) }},
+		{"azureBlobStorage", form.Blob.IsSet(), func() bool { return l.aimAtContainer(shortcut, &form.Blob) }},
+		{"dataverse", form.Dataverse.IsSet(), func() bool { return l.aimAtDataverse(shortcut, &form.Dataverse) }},
 		{"disk", form.Disk.IsSet(), func() bool { return l.aimAtDisk(shortcut, &form.Disk) }},
 	}
 	given, sound := 0, false
@@ -113,7 +117,7 @@ func (l *loader) aim(shortcut *shortcuts.Shortcut, form *targetForm) bool {
 		sound = kind.aim()
 	}
 	if given != 1 && form.IsSet() {
-		form.Errorf("a target holds exactly one of oneLake, amazonS3, s3Compatible, googleCloudStorage and disk")
+		form.Errorf("a target holds exactly one of oneLake, amazonS3, s3Compatible, googleCloudStorage, adlsGen2, azureBlobStorage, dataverse and disk")
 	}
 	return given == 1 && sound
 }

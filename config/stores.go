@@ -11,28 +11,37 @@ import (
 
 // serviceForm is what stores and connections have in common.
 type serviceForm struct {
-	Type      jsonfile.Text `field:"type,required" enum:"disk,s3"`
+	Type      jsonfile.Text `field:"type,required" enum:"disk,s3,azure"`
 	Path      jsonfile.Text `field:"path" doc:"disk: the folder. A relative path starts at the lake folder."`
-	Endpoint  jsonfile.Text `field:"endpoint" doc:"s3: the service's URL, without a bucket. Default: Amazon S3."`
+	Endpoint  jsonfile.Text `field:"endpoint" doc:"s3: the service's URL, without a bucket. Default: Amazon S3. azure: the account's Blob or DFS URL."`
 	Region    jsonfile.Text `field:"region" doc:"s3: the region to sign for. Default us-east-1."`
 	AccessKey secretForm    `field:"accessKey" doc:"s3: the access key's id. Default: the AWS SDK's credential chain."`
 	Secret    secretForm    `field:"secret" doc:"s3: the access key's secret."`
+	azureCredentialForm
 }
 
 type storeForm struct {
 	jsonfile.Pos
 	serviceForm
-	Bucket jsonfile.Text `field:"bucket" doc:"s3: the bucket, which must exist."`
+	Bucket    jsonfile.Text `field:"bucket" doc:"s3: the bucket, which must exist."`
+	Container jsonfile.Text `field:"container" doc:"azure: the container, which must exist."`
 }
 
 func (l *loader) loadStores(form *gatewayForm) {
 	for _, entry := range form.Stores {
 		store, bucket := l.service(entry.Value.Pos, &entry.Value.serviceForm), entry.Value.Bucket
+		container := entry.Value.Container
 		switch {
 		case store.Kind == location.S3 && !bucket.IsSet():
 			entry.Value.Errorf(`an s3 store needs a "bucket"`)
 		case store.Kind == location.Disk && bucket.IsSet():
 			bucket.Errorf(`a disk store takes no "bucket"`)
+		case store.Kind == location.Azure && bucket.IsSet():
+			bucket.Errorf(`an azure store takes a "container", not a "bucket"`)
+		case store.Kind == location.Azure && !container.IsSet():
+			entry.Value.Errorf(`an azure store needs a "container"`)
+		case store.Kind != location.Azure && store.Kind != "" && container.IsSet():
+			container.Errorf(`only an azure store takes a "container"`)
 		}
 		if inside := strings.HasPrefix(store.Dir, l.dir+"/"); store.Kind == location.Disk && !inside && entry.Value.Path.IsSet() {
 			if _, err := os.Stat(store.Dir); err != nil {
@@ -40,6 +49,9 @@ func (l *loader) loadStores(form *gatewayForm) {
 			}
 		}
 		name, _ := parseSegment(bucket)
+		if store.Kind == location.Azure && container.IsSet() {
+			name, _ = parseContainer(container.Pos, container.Value)
+		}
 		store.Bucket = name.String()
 		l.stores.add(entry.Name.Pos, entry.Name.Value, "", &store)
 	}
@@ -65,7 +77,12 @@ func (l *loader) store(name jsonfile.Text) *location.Store {
 
 func (l *loader) service(at jsonfile.Pos, form *serviceForm) location.Store {
 	store := location.Store{Kind: location.Kind(form.Type.Value)}
+	if key, sas, entra := form.ways(); (key || sas || entra) && store.Kind != location.Azure && store.Kind != "" {
+		at.Errorf(`only type azure takes "account", "key", "sas", "tenantId", "clientId", "clientSecret" or "authorityHost"`)
+	}
 	switch store.Kind {
+	case location.Azure:
+		l.azureService(at, form, &store)
 	case location.Disk:
 		if form.Path.Value == "" {
 			at.Errorf(`type disk needs a "path"`)
