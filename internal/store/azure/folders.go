@@ -16,7 +16,7 @@ import (
 
 // HasFolder implements store.Store.
 func (s *Store) HasFolder(ctx context.Context, folder workspace.Path) (bool, error) {
-	if !folder.IsRoot() && checkName(folder.String()) != nil {
+	if !folder.IsRoot() && !isStorable(folder.String()) {
 		return false, nil
 	}
 	if folder.IsRoot() {

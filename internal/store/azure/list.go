@@ -14,7 +14,7 @@ import (
 // List implements store.Store.
 func (s *Store) List(ctx context.Context, folder workspace.Path, query listing.Query) ([]listing.Entry, error) {
 	base := folder.AsFolder().String()
-	if base != "" && checkName(base) != nil || strings.ContainsFunc(query.Prefix, isUnstorable) || query.Limit <= 0 {
+	if base != "" && !isStorable(base) || strings.ContainsFunc(query.Prefix, isUnstorable) || query.Limit <= 0 {
 		return nil, nil
 	}
 	l := &lister{Store: s, query: query, base: base, found: map[string]candidate{}, rivalled: map[string]*bool{}}
@@ -98,7 +98,7 @@ func (l *lister) add(name string, blob *version) {
 	if isMarked {
 		l.rivalled[name] = nil
 	}
-	if _, err := workspace.ParsePath(key); err != nil || checkName(l.base+key) != nil {
+	if _, err := workspace.ParsePath(key); err != nil || !isStorable(l.base+key) {
 		return
 	}
 	if blob == nil || isMarked && !l.query.Recursive {

@@ -36,6 +36,8 @@ func checkName(key string) error {
 	return nil
 }
 
+func isStorable(key string) bool { return checkName(key) == nil }
+
 func isUnstorable(r rune) bool {
 	return r == '\\' || unicode.IsControl(r) || r == 0xFFFE || r == 0xFFFF
 }

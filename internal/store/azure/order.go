@@ -74,7 +74,7 @@ func (l *lister) start(ctx context.Context) (string, error) {
 
 func (l *lister) canName(name string) bool {
 	path, err := workspace.ParsePath(name)
-	return err == nil && !path.IsFolder() && checkName(l.base+name) == nil
+	return err == nil && !path.IsFolder() && isStorable(l.base+name)
 }
 
 // floor returns a key that nothing still to come is below, given a name that has come.

@@ -19,7 +19,7 @@ var errOtherRange = fault.New(fault.Unavailable, "the store answered with anothe
 
 // Read implements store.Store.
 func (s *Store) Read(ctx context.Context, key workspace.Path, read object.Read) (content *object.Content, err error) {
-	if checkName(key.String()) != nil {
+	if !isStorable(key.String()) {
 		return nil, object.ErrNotFound
 	}
 	if !key.IsFolder() && !read.InfoOnly && read.Part == 0 && (read.Range == nil || read.Range.First != object.Unbounded) {

@@ -95,7 +95,7 @@ func (s *Store) change(ctx context.Context, target store.Target, write func(cont
 
 // Delete implements store.Store.
 func (s *Store) Delete(ctx context.Context, target store.Target) error {
-	if checkName(target.Key.String()) != nil {
+	if !isStorable(target.Key.String()) {
 		return nil
 	}
 	err := retry(func() error {
