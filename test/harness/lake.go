@@ -4,6 +4,7 @@ package harness
 
 import (
 	"encoding/json"
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -74,17 +75,24 @@ type Backend struct {
 	Server *servers.Server
 }
 
-// The backends.
+// The backends. Azure is among Backends under the build tag "node".
 var (
 	Disk     = Backend{"disk", nil}
 	MinIO    = Backend{"minio", servers.MinIO}
 	Versity  = Backend{"versitygw", servers.Versity}
+	Azure    = Backend{"azure", servers.Azurite}
 	Backends = []Backend{Disk, MinIO, Versity}
 )
 
 // NewStore returns the settings of a new store with some keys, each file holding its own key.
 func (b Backend) NewStore(t testing.TB, keys ...string) Object {
 	t.Helper()
+	if b == Azure {
+		return Object{
+			"type": "azure", "endpoint": b.Server.Endpoint(t), "container": b.Server.NewContainer(t, keys...),
+			"account": servers.Account, "key": servers.AccountKey,
+		}
+	}
 	if b.Server != nil {
 		return Object{
 			"type": "s3", "endpoint": b.Server.Endpoint(t), "bucket": b.Server.NewBucket(t, keys...),
@@ -109,15 +117,22 @@ func Settings(store Object) Object { return Object{"stores": Object{"main": stor
 func Connection(name string, store Object) Object {
 	connection := maps.Clone(store)
 	connection["name"], connection["scope"] = name, store["bucket"]
+	if container, ok := store["container"]; ok {
+		connection["scope"] = container
+	}
 	delete(connection, "bucket")
+	delete(connection, "container")
 	return connection
 }
 
 // ExternalTarget returns a shortcut's target in a folder of a connection.
 func ExternalTarget(connection Object, folder string) Object {
 	kind := "s3Compatible"
-	if connection["type"] == "disk" {
+	switch connection["type"] {
+	case "disk":
 		kind = "disk"
+	case "azure":
+		kind, folder = "adlsGen2", fmt.Sprint("/", connection["scope"], "/", folder)
 	}
 	return Object{kind: Object{"connectionId": connection["name"], "subpath": folder}}
 }

@@ -66,7 +66,8 @@ func onEveryBackend(t *testing.T, test func(t *testing.T, backend Backend)) {
 // A folder is an empty BUCKET/PATH/ that its client may write.
 type folder struct {
 	*Client
-	path string
+	path    string
+	backend Backend
 }
 
 // split returns the folder's bucket, and the key of a name in it.
@@ -88,7 +89,7 @@ func everywhere(t *testing.T, test func(t *testing.T, f folder)) {
 			}},
 		}))
 		for _, way := range []string{"direct", "internal", "external"} {
-			t.Run(way, func(t *testing.T) { test(t, folder{g.As(t, "writer"), files + way + "/work/"}) })
+			t.Run(way, func(t *testing.T) { test(t, folder{g.As(t, "writer"), files + way + "/work/", backend}) })
 		}
 	})
 }

@@ -52,7 +52,7 @@ func TestDecisionsAgreeWithTheModel(t *testing.T) {
 }
 
 func TestListingsAndReadsAgreeWithTheModel(t *testing.T) {
-	lakes := map[Backend]int{Disk: 30, MinIO: 8, Versity: 8}
+	lakes := map[Backend]int{Disk: 30, MinIO: 8, Versity: 8, Azure: 3}
 	onEveryBackend(t, func(t *testing.T, backend Backend) {
 		for n := range lakes[backend] * *effort {
 			seed := n + 1000*len(backend.Name)

@@ -178,6 +178,10 @@ func TestEveryUnicodeNameWorks(t *testing.T) {
 	everywhere(t, func(t *testing.T, f folder) {
 		var keys []string
 		for _, name := range names {
+			if f.backend == Azure && (strings.ContainsAny(name, "\\\n") || strings.HasSuffix(name, ".")) {
+				f.Put(f.path+name+"/"+name, name).Want(400, "InvalidArgument")
+				continue
+			}
 			keys = append(keys, name+"/"+name)
 			f.Put(f.path+name+"/"+name, name).OK()
 			f.Get(f.path + name + "/" + name).WantBody(name)
@@ -189,13 +193,15 @@ func TestEveryUnicodeNameWorks(t *testing.T) {
 			t.Errorf("in pages of one: %q", paged)
 		}
 		bucket, base := f.split("")
-		f.Send(Request{Method: "GET", Path: bucket, Query: Pairs{"prefix": base + "line"}}).WantText("line&#xA;break&#xD;</Key>")
+		if f.backend != Azure {
+			f.Send(Request{Method: "GET", Path: bucket, Query: Pairs{"prefix": base + "line"}}).WantText("line&#xA;break&#xD;</Key>")
+		}
 		f.Put(f.path+strings.Repeat("x/", 600)+"x", "").Want(400, "KeyTooLongError")
 	})
 }
 
 func TestANameIsListedAsWrittenOrRefused(t *testing.T) {
-	refusedBy := map[string][]Backend{"bell\a": {Versity}, "x__XLDIR__": {MinIO, Versity}, ".sgwtmp/x": {MinIO, Versity}}
+	refusedBy := map[string][]Backend{"bell\a": {Versity, Azure}, "x__XLDIR__": {MinIO, Versity}, ".sgwtmp/x": {MinIO, Versity}}
 	onEveryBackend(t, func(t *testing.T, backend Backend) {
 		c := startSales(t, backend).As(t, "writer")
 		for name, backends := range refusedBy {

@@ -1,0 +1,5 @@
+//go:build node
+
+package harness
+
+func init() { Backends = append(Backends, Azure) }
