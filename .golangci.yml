@@ -1,5 +1,8 @@
 version: "2"
 
+run:
+  build-tags: [node]
+
 linters:
   default: standard
   enable:
@@ -33,6 +36,7 @@ linters:
           deny:
             - {pkg: lakegate/internal/store, desc: a store is reached through internal/lake alone}
             - {pkg: github.com/aws/aws-sdk-go-v2/service, desc: a store is reached through internal/lake alone}
+            - {pkg: github.com/Azure/azure-sdk-for-go, desc: a store is reached through internal/lake alone}
         front-doors-only-translate:
           files: ["**/proxy/internal/**"]
           deny:

@@ -3,7 +3,7 @@ GOTESTFLAGS ?=
 FUZZTIME ?= 30s
 INSTALL = go run ./test/servers/install
 
-.PHONY: build demo test test-clients test-all lint bench fuzz
+.PHONY: build demo test test-node test-clients test-all lint bench fuzz
 
 build:
 	go build -o bin/gateway ./cmd/gateway
@@ -15,10 +15,16 @@ test:
 	$(INSTALL) minio versitygw
 	go test -timeout 25m $(GOTESTFLAGS) ./...
 
+# The tests that need Node: Azurite as a store, and a real OIDC provider.
+test-node:
+	$(INSTALL) minio versitygw azurite
+	go test -timeout 25m $(GOTESTFLAGS) -tags node ./internal/store/azure ./test/identity
+	go test -timeout 25m $(GOTESTFLAGS) -tags node ./test/integration -run '/^azure'
+
 test-clients:
 	test/clients/run
 
-test-all: test test-clients
+test-all: test test-node test-clients
 
 lint:
 	go mod tidy -diff

@@ -43,7 +43,7 @@ func run(args []string, stdout, stderr io.Writer) int {
 	root.PersistentFlags().BoolVar(&global.json, "json", false, "print JSON")
 	root.AddCommand(
 		demoCommand(&global), initCommand(&global), serveCommand(&global), validateCommand(&global),
-		explainCommand(&global), lsCommand(&global), keyCommand(&global), versionCommand(&global),
+		explainCommand(&global), lsCommand(&global), keyCommand(&global), clientConfigCommand(&global), versionCommand(&global),
 	)
 	root.SetArgs(args)
 	root.SetOut(stdout)

@@ -149,6 +149,16 @@ func (s *Snapshot) Key(id string) (Key, bool) {
 	return key, ok
 }
 
+// FirstKeyOf returns the access key of a principal whose id sorts first.
+func (s *Snapshot) FirstKeyOf(owner *workspace.Principal) (id string, key Key, ok bool) {
+	for _, id := range slices.Sorted(maps.Keys(s.policy.Keys)) {
+		if key := s.policy.Keys[id]; key.Owner == owner {
+			return id, key, true
+		}
+	}
+	return "", Key{}, false
+}
+
 // Principal looks up a principal by name or id. It returns nil if there is none.
 func (s *Snapshot) Principal(name string) *workspace.Principal {
 	for _, principal := range s.policy.Principals {
