@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	. "lakegate/test/harness"
+	"lakegate/test/servers"
 )
 
 const renameRoot = "sales/lake.Lakehouse/Files/"
@@ -25,6 +26,9 @@ type tripwire struct {
 	steps atomic.Int64
 	// trip is called at each step, and reports whether the request is to fail there.
 	trip atomic.Pointer[func(step int64) bool]
+	// direct goes around the gateway and the wire, to this bucket.
+	direct *Client
+	bucket string
 }
 
 func lakeBehind(t *testing.T, wire *tripwire) string {
@@ -35,6 +39,8 @@ func lakeBehind(t *testing.T, wire *tripwire) string {
 	store := MinIO.NewStore(t, keys...)
 	minio, err := url.Parse(store["endpoint"].(string))
 	Check(t, err)
+	wire.bucket = store["bucket"].(string)
+	wire.direct = &Client{T: t, URL: minio.String(), AccessKey: servers.AccessKey, Secret: servers.Secret, Transport: NewTransport()}
 	trips := func(r *http.Request) bool {
 		trip := wire.trip.Load()
 		return trip != nil && (r.Method == http.MethodPut || r.Method == http.MethodDelete) && (*trip)(wire.steps.Add(1))
@@ -90,23 +96,71 @@ func wantExactlyOnce(t *testing.T, c *Client, folder string) {
 // Each key is copied and deleted, and each of those has two steps.
 var renameSteps = int64(len(renamed) * 4)
 
+// killedDuring kills a gateway at one step of a rename, and starts another.
+func killedDuring(t *testing.T, dir string, wire *tripwire, fatal int64, from, to string) (*process, *Client) {
+	p, c := serveAs(t, dir, "writer", SecretOf("writer"))
+	wire.trip.Store(new(func(step int64) bool {
+		if step == fatal {
+			_ = p.Process.Kill()
+		}
+		return step >= fatal
+	}))
+	c.DFS().Rename(renameRoot+from, renameRoot+to, Pairs{"If-None-Match": "*"}).Want(0)
+	_ = p.Wait() // it was killed
+	wire.trip.Store(nil)
+	return serveAs(t, dir, "writer", SecretOf("writer"))
+}
+
+// The retry must never find both names, which Delta would take for another writer's commit.
+func TestAKilledFileRenameHasHappenedOrNot(t *testing.T) {
+	// The steps are those of the source folder's own key, the copy and the delete.
+	for fatal, retry := range map[int64]int{3: 201, 4: 404, 5: 404, 6: 404} {
+		var wire tripwire
+		p, c := killedDuring(t, lakeBehind(t, &wire), &wire, fatal, "old/a", "commit")
+		c.DFS().Rename(renameRoot+"old/a", renameRoot+"commit", Pairs{"If-None-Match": "*"}).Want(retry)
+		c.Get(renameRoot + "commit").WantBody(renameRoot + "old/a")
+		c.Head(renameRoot + "old/a").Want(404)
+		p.terminate(t)
+	}
+}
+
+func TestARenameDeletesOnlyWhatItCopied(t *testing.T) {
+	var wire tripwire
+	p, c := serveAs(t, lakeBehind(t, &wire), "writer", SecretOf("writer"))
+	wire.trip.Store(new(func(step int64) bool {
+		if lastCopy := renameSteps / 2; step == lastCopy {
+			wire.direct.Put(wire.bucket+"/"+renameRoot+"old/late", "from outside")
+			wire.direct.Put(wire.bucket+"/"+renameRoot+"old/a", "from outside")
+		}
+		return false
+	}))
+	c.DFS().Rename(renameRoot+"old", renameRoot+"new").Want(201)
+	c.WantTree(renameRoot+"new/", renamed...)
+	c.WantTree(renameRoot+"old/", "a", "late")
+	p.terminate(t)
+}
+
+func TestARetainedAppendOutlastsAFlushWhoseReplyIsLost(t *testing.T) {
+	var wire tripwire
+	p, c := serveAs(t, lakeBehind(t, &wire), "writer", SecretOf("writer"))
+	d, file := c.DFS(), renameRoot+"log"
+	d.Put(file, "").Want(201)
+	d.Append(file, 0, "first").Want(202)
+	d.Append(file, 5, "second").Want(202)
+	wire.trip.Store(new(func(step int64) bool { return step == 2 }))
+	d.Call("PATCH", file, "action=flush&position=5&retainUncommittedData=true").Want(503)
+	d.Call("PATCH", file, "action=flush&position=5&retainUncommittedData=true").OK()
+	d.Flush(file, 11).OK()
+	c.Get(file).WantBody("firstsecond")
+	p.terminate(t)
+}
+
 func TestAKilledFolderRenameCompletesOnRestart(t *testing.T) {
 	for fatal := int64(1); fatal <= renameSteps; fatal++ {
 		t.Run(fmt.Sprint("step ", fatal), func(t *testing.T) {
 			var wire tripwire
 			dir := lakeBehind(t, &wire)
-			p, c := serveAs(t, dir, "writer", SecretOf("writer"))
-			wire.trip.Store(new(func(step int64) bool {
-				if step == fatal {
-					_ = p.Process.Kill()
-				}
-				return step >= fatal
-			}))
-			c.DFS().Rename(renameRoot+"old", renameRoot+"new").Want(0)
-			_ = p.Wait() // it was killed
-			wire.trip.Store(nil)
-
-			p, c = serveAs(t, dir, "writer", SecretOf("writer"))
+			p, c := killedDuring(t, dir, &wire, fatal, "old", "new")
 			wantExactlyOnce(t, c, "new/")
 			p.terminate(t)
 		})
@@ -119,7 +173,7 @@ func TestAFolderRenameOutlastsAFailingStore(t *testing.T) {
 			var wire tripwire
 			p, c := serveAs(t, lakeBehind(t, &wire), "writer", SecretOf("writer"))
 			wire.trip.Store(new(func(step int64) bool { return step >= outage }))
-			c.DFS().Rename(renameRoot+"old", renameRoot+"new").Want(503, "ServerBusy")
+			c.DFS().Rename(renameRoot+"old", renameRoot+"new").Want(map[string]int{"old/": 503, "new/": 201}[survivor])
 			wire.trip.Store(nil)
 			wantExactlyOnce(t, c, survivor)
 			p.terminate(t)

@@ -1,12 +1,8 @@
 package lake
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"maps"
-	"slices"
-	"strconv"
 
 	"lakegate/internal/fault"
 	"lakegate/internal/object"
@@ -14,44 +10,43 @@ import (
 	"lakegate/workspace"
 )
 
-// appendsKey ties staged appends to one version of a file, so that they can never
-// become part of another file that takes its name.
-func appendsKey(p place, version object.Info) string {
-	return fmt.Sprint("appends ", version.ETag, " ", version.Modified.Unix(), " ", p.name())
-}
-
-func (s *Session) dropStaged(p place, old *Entry) {
-	s.lake.staging.Drop(blocksKey(p))
-	if old != nil {
-		s.lake.staging.Drop(appendsKey(p, old.Info))
-	}
-}
-
-// Append stages bytes for a position in a file, and returns their count. Appends
-// may come in any order, at once, and more than once. Nobody sees them before a Flush.
-func (s *Session) Append(ctx context.Context, path workspace.Path, position int64, body object.Body, leaseID string) (int64, error) {
-	p, err := s.authorizePlace(ctx, path)
+// Append stages bytes for a position in a file. Appends may come in any order, at
+// once, and more than once. Nobody sees them before a Flush.
+func (s *Session) Append(ctx context.Context, path workspace.Path, position int64, body object.Body, leaseID string) error {
+	p, draft, err := s.receive(ctx, path, body)
 	if err != nil {
-		return 0, err
-	}
-	draft, err := s.lake.staging.Receive(body)
-	if err != nil {
-		return 0, err
+		return err
 	}
 	defer draft.Discard()
 	release, err := s.share(ctx, p, object.Condition{Lease: leaseID})
 	if err != nil {
-		return 0, err
+		return err
 	}
 	defer release()
 	file, err := s.existingFile(ctx, path, object.Condition{})
 	if err != nil {
-		return 0, err
+		return err
 	}
+	piece, err := appendTo(file, position, draft)
+	if err != nil {
+		return err
+	}
+	return s.lake.staging.Keep(draft, p.name(), piece.label())
+}
+
+// receive authorizes a write and takes in its body, with no claim held while the client sends.
+func (s *Session) receive(ctx context.Context, path workspace.Path, body object.Body) (p place, draft staging.Piece, err error) {
+	if p, err = s.authorizePlace(ctx, path); err == nil {
+		draft, err = s.lake.staging.Receive(body)
+	}
+	return p, draft, err
+}
+
+func appendTo(file object.Info, position int64, draft staging.Piece) (appended, error) {
 	if position < file.Size {
-		return 0, fault.New(fault.InvalidPosition, "the file has %d bytes, and those cannot be changed by an append", file.Size)
+		return appended{}, fault.New(fault.InvalidPosition, "the file has %d bytes, and those cannot be changed by an append", file.Size)
 	}
-	return draft.Size, draft.Keep(appendsKey(p, file), strconv.FormatInt(position, 10))
+	return appended{draft, position, versionOf(file), -1}, nil
 }
 
 func (s *Session) existingFile(ctx context.Context, path workspace.Path, condition object.Condition) (object.Info, error) {
@@ -64,9 +59,11 @@ func (s *Session) existingFile(ctx context.Context, path workspace.Path, conditi
 
 // A Flush makes appended bytes part of a file.
 type Flush struct {
-	// Length is what the file's length is to be. Every byte up to it must have been appended.
-	Length int64
-	// Retain keeps the appends beyond Length for a later flush.
+	// Position is what the file's length is to be. Every byte up to it must have been appended.
+	Position int64
+	// Last, if set, is appended at Position in the same step, and the file ends after it.
+	Last *object.Body
+	// Retain keeps the appends beyond the new end for a later flush.
 	Retain bool
 	// Headers replace those of the file's content headers that they name.
 	Headers map[string]string
@@ -75,7 +72,18 @@ type Flush struct {
 
 // Flush publishes the longer file in one step.
 func (s *Session) Flush(ctx context.Context, path workspace.Path, flush Flush) (object.Info, error) {
-	p, release, err := s.seizeToWrite(ctx, path, flush.If)
+	p, err := s.authorizePlace(ctx, path)
+	if err != nil {
+		return object.Info{}, err
+	}
+	var last staging.Piece
+	if flush.Last != nil {
+		if last, err = s.lake.staging.Receive(*flush.Last); err != nil {
+			return object.Info{}, err
+		}
+		defer last.Discard()
+	}
+	release, err := s.seizeLeased(ctx, p, flush.If)
 	if err != nil {
 		return object.Info{}, err
 	}
@@ -84,70 +92,50 @@ func (s *Session) Flush(ctx context.Context, path workspace.Path, flush Flush) (
 	if err != nil {
 		return object.Info{}, err
 	}
-	pieces, err := s.lake.staging.Pieces(appendsKey(p, file))
+	appends, err := s.appendsTo(p, file)
 	if err != nil {
 		return object.Info{}, err
 	}
-	added, later, err := cover(pieces, file.Size, flush.Length)
+	added, later, err := cover(appends, file.Size, flush.Position)
 	if err != nil {
 		return object.Info{}, err
+	}
+	if last.Size > 0 {
+		added = append(added, stagedSegment(last, object.Span{Length: last.Size}))
 	}
 	if !flush.Retain {
 		later = nil
 	}
-	attributes := object.Attributes{Headers: map[string]string{}, Metadata: file.Metadata}
-	maps.Copy(attributes.Headers, file.Headers)
-	maps.Copy(attributes.Headers, flush.Headers)
-	if len(added) == 0 && maps.Equal(attributes.Headers, file.Headers) {
-		if !flush.Retain {
-			s.lake.staging.Drop(appendsKey(p, file))
-		}
-		return file, nil
-	}
-	return s.rewrite(ctx, p, file, added, attributes, later)
+	headers := map[string]string{}
+	maps.Copy(headers, file.Headers)
+	maps.Copy(headers, flush.Headers)
+	return s.rewrite(ctx, p, file, added, file.With(object.Attributes{Headers: headers}), later)
 }
 
-// cover returns the segments that lead from one length to another, and the pieces that reach beyond it.
-func cover(pieces []staging.Piece, from, to int64) (segments []segment, later []staging.Piece, err error) {
-	start := func(piece staging.Piece) int64 {
-		position, _ := strconv.ParseInt(piece.Name, 10, 64) // Append named it
-		return position
-	}
-	slices.SortFunc(pieces, func(a, b staging.Piece) int { return cmp.Compare(start(a), start(b)) })
-	for _, piece := range pieces {
-		end := start(piece) + piece.Size
-		if reach := min(end, to); start(piece) <= from && reach > from {
-			segments = append(segments, stagedSegment(piece, object.Span{Offset: from - start(piece), Length: reach - from}))
-			from = reach
-		}
-		if end > to {
-			later = append(later, piece)
-		}
-	}
-	if from != to {
-		return nil, nil, fault.New(fault.InvalidPosition, "the file with its appends has %d bytes without a gap, so it cannot be flushed at %d", from, to)
-	}
-	return segments, later, nil
-}
-
-// rewrite replaces a file with itself and more, and keeps some appends for the new version.
-func (s *Session) rewrite(ctx context.Context, p place, file object.Info, added []segment, attributes object.Attributes, kept []staging.Piece) (object.Info, error) {
+// rewrite replaces a file with itself and more, and keeps only some of what is staged for it.
+func (s *Session) rewrite(ctx context.Context, p place, file object.Info, added []segment, attributes object.Attributes, kept []appended) (info object.Info, err error) {
 	ctx = context.WithoutCancel(ctx) // a retry should find it done, not half done
-	segments := append([]segment{p.storedSegment(ctx, file.ETag, object.Span{Length: file.Size})}, added...)
-	info, err := p.compose(ctx, segments, attributes, object.Condition{Match: file.ETag})
-	if err != nil {
-		return object.Info{}, err
+	length := file.Size
+	for _, segment := range added {
+		length += segment.size
 	}
-	if len(kept) == 0 {
-		s.lake.staging.Drop(appendsKey(p, file))
-		return info, nil
+	// The kept pieces are marked first, so that they are good whether or not the new version lands.
+	keptLabels := map[string]bool{}
+	for _, piece := range kept {
+		piece.version, piece.nextLength = versionOf(file), length
+		if err := s.lake.staging.Relabel(piece.Piece, p.name(), piece.label()); err != nil {
+			return info, err
+		}
+		keptLabels[piece.label()] = true
 	}
-	// Only a read gives the time by which later appends will know this version.
-	current, err := p.store.Read(ctx, p.Key, object.Read{InfoOnly: true})
-	if err != nil {
-		return object.Info{}, p.explain(err)
+	if info = file; len(added) > 0 || !maps.Equal(attributes.Headers, file.Headers) || !maps.Equal(attributes.Metadata, file.Metadata) {
+		segments := append([]segment{p.storedSegment(ctx, file.ETag, object.Span{Length: file.Size})}, added...)
+		if info, err = p.compose(ctx, segments, attributes, object.Condition{Match: file.ETag}); err != nil {
+			return info, err
+		}
 	}
-	return info, s.lake.staging.Carry(kept, appendsKey(p, file), appendsKey(p, current.Info))
+	s.lake.staging.DropExcept(p.name(), keptLabels)
+	return info, nil
 }
 
 // SetAttributes replaces the content headers or the metadata of a file or a
@@ -166,7 +154,7 @@ func (s *Session) SetAttributes(ctx context.Context, path workspace.Path, attrib
 	if entry.IsFolder {
 		return p.asFolder().put(ctx, noBody(), attributes, object.Condition{})
 	}
-	pending, err := s.lake.staging.Pieces(appendsKey(p, entry.Info))
+	pending, err := s.appendsTo(p, entry.Info)
 	if err != nil {
 		return object.Info{}, err
 	}

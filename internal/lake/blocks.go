@@ -3,6 +3,7 @@ package lake
 import (
 	"cmp"
 	"context"
+	"strings"
 
 	"lakegate/internal/access"
 	"lakegate/internal/fault"
@@ -15,15 +16,23 @@ import (
 // A Block is one piece of a blob.
 type Block = state.Block
 
-func blocksKey(p place) string { return "blocks " + p.name() }
+const blockLabel = "block "
+
+// stagedBlocks returns the pieces that are blocks, labelled with their ids.
+func (s *Session) stagedBlocks(p place) (blocks []staging.Piece, err error) {
+	pieces, err := s.lake.staging.Pieces(p.name())
+	for _, piece := range pieces {
+		var isBlock bool
+		if piece.Label, isBlock = strings.CutPrefix(piece.Label, blockLabel); isBlock {
+			blocks = append(blocks, piece)
+		}
+	}
+	return blocks, err
+}
 
 // PutBlock stages a block, which nobody sees before CommitBlocks lists it.
 func (s *Session) PutBlock(ctx context.Context, path workspace.Path, id string, body object.Body, leaseID string) error {
-	p, err := s.authorizePlace(ctx, path)
-	if err != nil {
-		return err
-	}
-	draft, err := s.lake.staging.Receive(body)
+	p, draft, err := s.receive(ctx, path, body)
 	if err != nil {
 		return err
 	}
@@ -33,7 +42,7 @@ func (s *Session) PutBlock(ctx context.Context, path workspace.Path, id string, 
 		return err
 	}
 	defer release()
-	return draft.Keep(blocksKey(p), id)
+	return s.lake.staging.Keep(draft, p.name(), blockLabel+id)
 }
 
 // A BlockChoice names a block, and where it may come from. Staged blocks go first.
@@ -76,18 +85,18 @@ func (s *Session) CommitBlocks(ctx context.Context, path workspace.Path, choices
 	if err := s.lake.state.SetBlocks(ctx, p.name(), info.ETag, blocks); err != nil {
 		return object.Info{}, err
 	}
-	s.dropStaged(p, occupant)
+	s.lake.staging.Drop(p.name())
 	return info, nil
 }
 
 func (s *Session) blockSegments(ctx context.Context, p place, file *Entry) (staged, committed map[string]segment, err error) {
-	pieces, err := s.lake.staging.Pieces(blocksKey(p))
+	pieces, err := s.stagedBlocks(p)
 	if err != nil {
 		return nil, nil, err
 	}
 	staged, committed = map[string]segment{}, map[string]segment{}
 	for _, piece := range pieces {
-		staged[piece.Name] = stagedSegment(piece, object.Span{Length: piece.Size})
+		staged[piece.Label] = stagedSegment(piece, object.Span{Length: piece.Size})
 	}
 	if file == nil {
 		return staged, committed, nil
@@ -123,9 +132,9 @@ func (s *Session) Blocks(ctx context.Context, path workspace.Path) (list BlockLi
 	}
 	if err == nil && s.mayWrite(path, false) {
 		var pieces []staging.Piece
-		pieces, err = s.lake.staging.Pieces(blocksKey(p))
+		pieces, err = s.stagedBlocks(p)
 		for _, piece := range pieces {
-			list.Staged = append(list.Staged, Block{ID: piece.Name, Size: piece.Size})
+			list.Staged = append(list.Staged, Block{ID: piece.Label, Size: piece.Size})
 		}
 	}
 	if err == nil && list.File == nil && list.Staged == nil {

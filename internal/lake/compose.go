@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 
+	"lakegate/internal/fault"
 	"lakegate/internal/object"
 	"lakegate/internal/staging"
 	"lakegate/internal/store"
@@ -103,6 +104,9 @@ func (p place) compose(ctx context.Context, segments []segment, attributes objec
 	for _, s := range segments {
 		size += s.size
 		selfReading = selfReading || s.fromTarget && s.size > 0
+	}
+	if size > partSize*object.MaxParts {
+		return object.Info{}, fault.New(fault.TooLarge, "a file may have at most %d bytes", partSize*object.MaxParts)
 	}
 	if size <= partSize {
 		if selfReading {

@@ -3,7 +3,6 @@ package lake
 import (
 	"cmp"
 	"context"
-	"errors"
 
 	"lakegate/internal/access"
 	"lakegate/internal/fault"
@@ -46,7 +45,7 @@ func (s *Session) CreateFile(ctx context.Context, path workspace.Path, body obje
 	}
 	info, err := p.put(ctx, body, attributes, condition)
 	if err == nil {
-		s.dropStaged(p, occupant)
+		s.lake.staging.Drop(p.name())
 	}
 	return info, err
 }
@@ -92,8 +91,8 @@ func (s *Session) keepParent(ctx context.Context, path workspace.Path) error {
 	if err != nil {
 		return err
 	}
-	if _, err := p.store.Read(ctx, p.Key, object.Read{InfoOnly: true}); !errors.Is(err, fault.NotFound) {
-		return p.explain(err)
+	if kept, err := p.current(ctx); kept != nil || err != nil {
+		return err
 	}
 	_, err = p.put(ctx, noBody(), folderInfo().Attributes, object.Condition{})
 	return err

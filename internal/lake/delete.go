@@ -58,7 +58,10 @@ func (s *Session) delete(ctx context.Context, deletion Deletion, alone bool) err
 		return err
 	}
 	defer release()
-	return fault.IgnoreAbsent(p.explain(p.store.Delete(ctx, p.target(deletion.If))))
+	if err = fault.IgnoreAbsent(p.explain(p.store.Delete(ctx, p.target(deletion.If)))); err == nil {
+		s.lake.staging.Drop(p.name())
+	}
+	return err
 }
 
 // deleteShortcutKey removes a shortcut only when that must be what was meant.
@@ -79,6 +82,14 @@ func (s *Session) deleteShortcutKey(ctx context.Context, d *access.Decision, con
 		} else if deliberate {
 			return fault.IgnoreAbsent(s.lake.policy.Apply(policyedit.RemoveShortcut{Shortcut: d.Pointer.String()}))
 		}
+	}
+	return keepShortcut(d)
+}
+
+// keepShortcut answers a delete that leaves a shortcut in place.
+func keepShortcut(d *access.Decision) error {
+	if d.Pointer.Writable {
+		return nil
 	}
 	return fault.New(fault.Denied, "%s is a read-only shortcut, and stays when the folders around it are cleared; an admin removes it in shortcuts.json", d.Path)
 }

@@ -5,7 +5,9 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"strings"
+	"sync"
 	"time"
 
 	"lakegate/internal/fault"
@@ -15,93 +17,107 @@ import (
 	"lakegate/workspace"
 )
 
-// A folder's rename on a flat store copies every key, and only then deletes the
-// originals. The journal says which of the two is under way, and each can be done
-// again. Both folders stay seized until the end, across failures and restarts.
+// A rename on a flat store copies everything, and only then deletes the originals.
+// The journal says which of the two is under way, and each can be done again. Both
+// names stay seized until the end, across failures and restarts.
 
-// renameFolder takes over the claim on both folders. It returns the function that
+// A move is a journalled rename in progress.
+type move struct {
+	state.Rename
+	from, to place
+	// copied holds the ETags of the originals that this process has copied, by key below from.
+	copied sync.Map
+}
+
+// renameByCopy takes over the claim on both names. It returns the function that
 // the caller is to call in place of release.
-func (l *Lake) renameFolder(from, to place, release func()) (func(), error) {
-	entry := state.Rename{ID: rand.Text(), Source: endOf(from), Target: endOf(to), Phase: state.Copying}
-	if err := l.state.SaveRename(l.background, entry); err != nil {
-		return release, err
+func (l *Lake) renameByCopy(from place, moved Entry, to place, replaced *Entry, condition object.Condition, release func()) (object.Info, func(), error) {
+	m := &move{from: from, to: to, Rename: state.Rename{ID: rand.Text(), Source: endOf(from), Target: endOf(to), Phase: state.Copying}}
+	if replaced != nil {
+		m.Target.ETag = replaced.ETag
 	}
-	copyErr := copyFolder(l.background, from, to)
+	if err := l.state.SaveRename(l.background, m.Rename); err != nil {
+		return object.Info{}, release, err
+	}
+	info, copyErr := moved.Info, error(nil)
+	if moved.IsFolder {
+		copyErr = m.copyFolder(l.background)
+	} else if info, copyErr = duplicate(l.background, from, moved.Info, to, condition); copyErr == nil {
+		m.copied.Store("", moved.ETag)
+	}
 	if l.background.Err() != nil {
-		return release, copyErr // the next process goes on
+		return info, release, copyErr // the next process goes on
 	}
-	// The caller is waiting for an answer, so a failure is undone rather than retried.
-	if entry.Phase = state.ClearingSource; copyErr != nil {
-		entry.Phase = state.ClearingTarget
+	switch {
+	case copyErr == nil:
+		m.Phase = state.ClearingSource
+	case moved.IsFolder:
+		m.Phase = state.ClearingTarget // the caller is waiting, so it is undone rather than retried
+	case errors.Is(copyErr, fault.ConditionFailed):
+		return info, release, cmp.Or(copyErr, l.state.RemoveRename(l.background, m.ID))
 	}
-	err := l.finishRename(entry, from, to)
-	if err != nil {
-		l.chores.Go(func() { l.keepTrying(entry, release) })
-		return func() {}, cmp.Or(copyErr, err)
-	}
-	return release, copyErr
-}
-
-func copyFolder(ctx context.Context, from, to place) error {
-	return from.eachKey(ctx, func(ctx context.Context, below workspace.Path) error {
-		source, target := from.join(below), to.join(below)
-		if len(target.Key.String()) > maxStoredKey {
-			return fault.New(fault.NameTooLong, "under the new name, a key would be longer than %d bytes", maxStoredKey)
+	if err := l.finish(m); err != nil {
+		l.chores.Go(func() { l.keepTrying(m, release) })
+		if isRefusal(err) {
+			copyErr = cmp.Or(copyErr, err)
 		}
-		content, err := source.store.Read(ctx, source.Key, object.Read{InfoOnly: true})
-		switch {
-		case below.IsFolder() && errors.Is(err, fault.NotFound):
-			_, err = target.put(ctx, noBody(), folderInfo().Attributes, object.Condition{})
-		case err != nil:
-			err = source.explain(err)
-		case below.IsFolder():
-			_, err = target.put(ctx, noBody(), content.Attributes, object.Condition{})
-		default:
-			_, err = duplicate(ctx, source, content.Info, target, object.Condition{})
+		// Otherwise a rename whose copy is in has happened: to report a failure would have Delta commit twice.
+		return info, func() {}, copyErr
+	}
+	return info, release, copyErr
+}
+
+// finish records which side is to go, and deletes it. A file whose copy may or
+// may not have landed is still in the phase Copying, and goes if it did.
+func (l *Lake) finish(m *move) error {
+	if m.from.Key.IsFolder() {
+		if err := l.state.SaveRename(l.background, m.Rename); err != nil {
+			return err
 		}
+	}
+	if err := m.deleteDuplicates(l.background); err != nil {
 		return err
-	})
+	}
+	return l.state.RemoveRename(l.background, m.ID)
 }
 
-// finishRename records which folder is to go, and deletes it.
-func (l *Lake) finishRename(entry state.Rename, from, to place) error {
-	if err := l.state.SaveRename(l.background, entry); err != nil {
-		return err
-	}
-	doomed := from
-	if entry.Phase == state.ClearingTarget {
-		doomed = to
-	}
-	if err := doomed.clear(l.background); err != nil {
-		return err
-	}
-	return l.state.RemoveRename(l.background, entry.ID)
-}
-
-// resumeRenames seizes the folders of unfinished renames before any request can.
+// resumeRenames seizes the names of unfinished renames before any request can.
 func (l *Lake) resumeRenames(ctx context.Context) error {
 	entries, err := l.state.Renames(ctx)
 	for _, entry := range entries {
-		release, err := l.claims.Seize(ctx, nameOf(entry.Source), nameOf(entry.Target))
-		if err != nil {
-			return err
+		waiting, cancel := context.WithTimeout(ctx, patience)
+		release, err := l.claims.Seize(waiting, nameOf(entry.Source), nameOf(entry.Target))
+		if cancel(); err != nil {
+			return fmt.Errorf("two unfinished renames overlap at %s: %w", nameOf(entry.Source), err)
 		}
-		l.chores.Go(func() { l.keepTrying(entry, release) })
+		l.chores.Go(func() { l.keepTrying(&move{Rename: entry}, release) })
 	}
 	return err
 }
 
-func (l *Lake) keepTrying(entry state.Rename, release func()) {
+// isRefusal tells an error that waiting will not mend.
+func isRefusal(err error) bool {
+	return errors.Is(err, fault.Denied) || errors.Is(err, fault.StoreRefused) || errors.Is(err, fault.StoreGone)
+}
+
+func (l *Lake) keepTrying(m *move, release func()) {
 	defer release()
-	log := l.log.With("from", nameOf(entry.Source), "to", nameOf(entry.Target))
-	for wait := time.Second; ; wait = min(2*wait, time.Minute) {
-		err := l.continueRename(&entry)
-		if err == nil {
-			log.Info("an interrupted rename has ended", "undone", entry.Phase == state.ClearingTarget)
-			return
+	log := l.log.With("from", nameOf(m.Source), "to", nameOf(m.Target))
+	const refusalsBorne = 3
+	for wait, refusals := time.Second, 0; ; wait = min(2*wait, time.Minute) {
+		err := l.resume(m)
+		if isRefusal(err) {
+			refusals++
 		}
-		if l.background.Err() == nil {
-			log.Error("a rename cannot end yet; both folders are closed to writes until it does", "error", err)
+		switch {
+		case err == nil:
+			log.Info("an interrupted rename has ended", "undone", m.Phase == state.ClearingTarget)
+			return
+		case refusals == refusalsBorne && l.state.RemoveRename(l.background, m.ID) == nil:
+			log.Error("a rename is given up; nothing is lost, but files may be under both names", "phase", m.Phase, "error", err)
+			return
+		case l.background.Err() == nil:
+			log.Error("a rename cannot end yet; both names are closed to writes until it does", "error", err)
 		}
 		if !l.pause(wait) {
 			return
@@ -109,23 +125,24 @@ func (l *Lake) keepTrying(entry state.Rename, release func()) {
 	}
 }
 
-func (l *Lake) continueRename(entry *state.Rename) error {
-	from, fromErr := l.placeAt(entry.Source)
-	to, toErr := l.placeAt(entry.Target)
+func (l *Lake) resume(m *move) error {
+	var fromErr, toErr error
+	m.from, fromErr = l.placeAt(m.Source)
+	m.to, toErr = l.placeAt(m.Target)
 	if err := errors.Join(fromErr, toErr); err != nil {
 		return err
 	}
-	if entry.Phase == state.Copying {
-		switch err := copyFolder(l.background, from, to); {
+	if m.Phase == state.Copying && m.from.Key.IsFolder() {
+		switch err := m.copyFolder(l.background); {
 		case err == nil:
-			entry.Phase = state.ClearingSource
+			m.Phase = state.ClearingSource
 		case errors.Is(err, fault.NameTooLong), errors.Is(err, fault.InvalidName), errors.Is(err, fault.NameConflict), errors.Is(err, fault.MetadataTooBig):
-			entry.Phase = state.ClearingTarget // it can never succeed
+			m.Phase = state.ClearingTarget // it can never succeed
 		default:
 			return err
 		}
 	}
-	return l.finishRename(*entry, from, to)
+	return l.finish(m)
 }
 
 func endOf(p place) state.RenameEnd {
@@ -138,7 +155,7 @@ func nameOf(end state.RenameEnd) string { return strings.TrimSuffix(end.Store+en
 func (l *Lake) placeAt(end state.RenameEnd) (place, error) {
 	spec := l.policy.Snapshot().FindStore(end.Store, end.Connection)
 	if spec == nil {
-		return place{}, errors.New("the policy no longer uses the store " + end.Store)
+		return place{}, fault.New(fault.StoreGone, "the policy no longer uses the store %s", end.Store)
 	}
 	key, keyErr := workspace.ParsePath(end.Key)
 	base, baseErr := workspace.ParsePath(end.Base)

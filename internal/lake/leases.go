@@ -2,6 +2,7 @@ package lake
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"time"
 
@@ -97,6 +98,10 @@ func (s *Session) Lease(ctx context.Context, path workspace.Path, request lease.
 	}
 	defer release()
 	entry, err := s.existing(ctx, path, condition)
+	if left := s.lake.leases.get(p.name()); errors.Is(err, fault.NotFound) && left.ID != "" && request.Action != lease.Acquire {
+		// What was leased has gone by another way, and the lease must not hold its name for ever.
+		entry, err = Entry{Content: &object.Content{}, Lease: left}, nil
+	}
 	if err != nil {
 		return Entry{}, err
 	}

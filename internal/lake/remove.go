@@ -1,7 +1,9 @@
 package lake
 
 import (
+	"cmp"
 	"context"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
@@ -13,16 +15,26 @@ import (
 	"lakegate/workspace"
 )
 
-// Remove deletes a file, or a folder that is empty unless recursive is set. Of a
-// shortcut it removes only the pointer. The folder that held the name stays.
-func (s *Session) Remove(ctx context.Context, path workspace.Path, recursive bool, condition object.Condition) error {
+// A Removal says how far Remove may go.
+type Removal struct {
+	// Recursive lets it delete a folder that is not empty.
+	Recursive bool
+	// Shortcut lets it delete a shortcut's pointer. Without it, the name may be
+	// just one among those of a listing, and is treated as S3's batch treats it.
+	Shortcut bool
+	If       object.Condition
+}
+
+// Remove deletes a file or a folder. The folder that held the name stays.
+func (s *Session) Remove(ctx context.Context, path workspace.Path, removal Removal) error {
 	d, err := s.authorizeName(access.Delete, path)
 	if err != nil {
 		return err
 	}
+	condition := removal.If
 	if info := folderInfo(); d.Pointer != nil {
-		if err := condition.CheckWrite(&info); err != nil {
-			return err
+		if err := condition.CheckWrite(&info); err != nil || !removal.Shortcut {
+			return cmp.Or(err, keepShortcut(d))
 		}
 		return s.lake.policy.Apply(policyedit.RemoveShortcut{Shortcut: d.Pointer.String()})
 	}
@@ -37,7 +49,7 @@ func (s *Session) Remove(ctx context.Context, path workspace.Path, recursive boo
 	defer release()
 	entry, err := s.existing(ctx, path, condition)
 	if err == nil && entry.IsFolder {
-		err = s.checkRemovable(ctx, d, recursive)
+		err = s.checkRemovable(ctx, d, removal.Recursive)
 	}
 	if err == nil {
 		err = s.lake.leases.permitTree(ctx, p.name(), condition.Lease)
@@ -58,7 +70,7 @@ func (s *Session) Remove(ctx context.Context, path workspace.Path, recursive boo
 	if err != nil {
 		return err
 	}
-	return s.forgetName(ctx, p, &entry)
+	return s.forgetName(ctx, p)
 }
 
 func (s *Session) checkRemovable(ctx context.Context, d *access.Decision, recursive bool) error {
@@ -81,8 +93,8 @@ func checkUnbound(d *access.Decision) error {
 }
 
 // forgetName drops what the gateway kept for a name that is gone.
-func (s *Session) forgetName(ctx context.Context, p place, old *Entry) error {
-	s.dropStaged(p, old)
+func (s *Session) forgetName(ctx context.Context, p place) error {
+	s.lake.staging.DropTree(p.name())
 	if err := s.lake.leases.dropTree(ctx, p.name()); err != nil {
 		return err
 	}
@@ -90,8 +102,10 @@ func (s *Session) forgetName(ctx context.Context, p place, old *Entry) error {
 }
 
 // eachKey calls do for every key stored in a folder, its own included. Files go
-// several at a time, and then the folders' keys of the same page in order.
-func (p place) eachKey(ctx context.Context, do func(ctx context.Context, below workspace.Path) error) error {
+// several at a time, and then the folders' keys of the same page in order. After
+// a failure it begins no more, but lets the rest end: a store would go on with a
+// call that was cut off, and finish it after the caller had cleaned up.
+func (p place) eachKey(ctx context.Context, do func(below workspace.Path) error) error {
 	const parallel = 16
 	query := listing.Query{Recursive: true, Limit: 999}
 	for {
@@ -99,20 +113,25 @@ func (p place) eachKey(ctx context.Context, do func(ctx context.Context, below w
 		if err != nil {
 			return p.explain(err)
 		}
-		files, filesCtx := errgroup.WithContext(ctx)
+		var files errgroup.Group
+		var failed atomic.Bool
 		files.SetLimit(parallel)
 		var folders []workspace.Path
 		for _, entry := range entries {
 			query.After = entry.Key
 			if below, err := workspace.ParsePath(entry.Key); err == nil && below.IsFolder() {
 				folders = append(folders, below)
-			} else if err == nil {
-				files.Go(func() error { return do(filesCtx, below) })
+			} else if err == nil && !failed.Load() {
+				files.Go(func() error {
+					err := do(below)
+					failed.CompareAndSwap(false, err != nil)
+					return err
+				})
 			}
 		}
 		err = files.Wait()
 		for i := 0; i < len(folders) && err == nil; i++ {
-			err = do(ctx, folders[i])
+			err = do(folders[i])
 		}
 		if err != nil || len(entries) < query.Limit {
 			return err
@@ -127,7 +146,7 @@ func (p place) join(below workspace.Path) place {
 
 // clear deletes a folder with all that it holds. Done again, it finishes what it began.
 func (p place) clear(ctx context.Context) error {
-	return p.eachKey(ctx, func(ctx context.Context, below workspace.Path) error {
+	return p.eachKey(ctx, func(below workspace.Path) error {
 		return p.explain(p.store.Delete(ctx, p.join(below).target(object.Condition{})))
 	})
 }

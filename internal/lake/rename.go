@@ -57,19 +57,16 @@ func (s *Session) Rename(ctx context.Context, source Source, path workspace.Path
 	if moved.IsFolder {
 		from, to, condition = from.asFolder(), to.asFolder(), object.Condition{}
 	}
-	switch mover, can := from.store.(store.Mover); {
-	case can && *from.Store == *to.Store:
+	if mover, can := from.store.(store.Mover); can && *from.Store == *to.Store {
 		err = to.explain(mover.Move(ctx, from.target(object.Condition{}), to.target(condition)))
-	case moved.IsFolder:
-		release, err = s.lake.renameFolder(from, to, release)
-	default:
-		info, err = renameFile(ctx, from, moved.Info, to, condition)
+	} else {
+		info, release, err = s.lake.renameByCopy(from, moved, to, replaced, condition, release)
 	}
 	if err != nil {
 		return object.Info{}, err
 	}
-	s.dropStaged(to, replaced)
-	return info, s.forgetName(ctx, from, &moved)
+	s.lake.staging.DropTree(to.name())
+	return info, s.forgetName(ctx, from)
 }
 
 func (s *Session) authorizeRename(ctx context.Context, source, path workspace.Path) (removal *access.Decision, from, to place, err error) {
@@ -109,17 +106,4 @@ func (s *Session) checkDestination(ctx context.Context, path workspace.Path, for
 		return nil, fault.New(fault.ParentNotFound, "the folder %s does not exist", parent)
 	}
 	return nil, nil
-}
-
-// renameFile copies first, so that a crash leaves the file under both names and never under none.
-func renameFile(ctx context.Context, from place, file object.Info, to place, condition object.Condition) (object.Info, error) {
-	info, err := duplicate(ctx, from, file, to, condition)
-	if err != nil {
-		return info, err
-	}
-	err = from.store.Delete(ctx, from.target(object.Condition{Match: file.ETag}))
-	if errors.Is(err, fault.ConditionFailed) {
-		return info, nil // a writer that goes around the gateway has put a new file there
-	}
-	return info, from.explain(err)
 }

@@ -19,7 +19,7 @@ import (
 type tree struct {
 	claims  claims.Table
 	leases  leaseTable
-	staging staging.Area
+	staging *staging.Area
 
 	// background ends at Close, which waits for the chores.
 	background context.Context
@@ -29,17 +29,17 @@ type tree struct {
 
 // Start readies a Lake for changes. It takes up the renames that an earlier
 // process left, and begins to sweep abandoned data out of stagingDir.
-func (l *Lake) Start(ctx context.Context, stagingDir string) error {
-	l.staging = staging.Area{Dir: stagingDir}
+func (l *Lake) Start(ctx context.Context, stagingDir string) (err error) {
+	if l.staging, err = staging.Open(stagingDir); err != nil {
+		return err
+	}
 	l.background, l.cancel = context.WithCancel(context.WithoutCancel(ctx))
 	if err := l.leases.load(ctx, l.state); err != nil {
 		return err
 	}
 	l.chores.Go(func() {
 		for running := true; running; running = l.pause(time.Hour) {
-			if err := l.staging.Sweep(); err != nil {
-				l.log.Warn("abandoned data could not be removed", "error", err)
-			}
+			l.staging.Sweep()
 		}
 	})
 	return l.resumeRenames(ctx)
@@ -112,17 +112,21 @@ func (s *Session) shareToWrite(ctx context.Context, path workspace.Path, conditi
 
 // seizeToWrite authorizes a change of several steps to one path, and checks its lease.
 func (s *Session) seizeToWrite(ctx context.Context, path workspace.Path, condition object.Condition) (p place, release func(), err error) {
-	if p, err = s.authorizePlace(ctx, path); err != nil {
-		return p, nil, err
+	if p, err = s.authorizePlace(ctx, path); err == nil {
+		release, err = s.seizeLeased(ctx, p, condition)
 	}
+	return p, release, err
+}
+
+func (s *Session) seizeLeased(ctx context.Context, p place, condition object.Condition) (release func(), err error) {
 	if release, err = s.seize(ctx, p); err != nil {
-		return p, nil, err
+		return nil, err
 	}
 	if err := s.lake.leases.permit(ctx, p.name(), condition.Lease); err != nil {
 		release()
-		return p, nil, err
+		return nil, err
 	}
-	return p, release, nil
+	return release, nil
 }
 
 // authorizePlace decides a write to a name, and returns its place as a file.

@@ -35,7 +35,11 @@ func (s *Session) Put(ctx context.Context, path workspace.Path, body object.Body
 		return object.Info{}, err
 	}
 	defer release()
-	return p.put(ctx, body, attributes, condition)
+	info, err := p.put(ctx, body, attributes, condition)
+	if err == nil {
+		s.lake.staging.Drop(p.name())
+	}
+	return info, err
 }
 
 func (s *Session) placeToWrite(ctx context.Context, d *access.Decision) (place, error) {

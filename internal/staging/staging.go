@@ -3,142 +3,149 @@
 package staging
 
 import (
-	"cmp"
+	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"syscall"
+	"sync"
 	"time"
 
-	"lakegate/internal/fault"
-	"lakegate/internal/object"
+	"lakegate/internal/claims"
 )
 
 // AbandonedAfter is how long data is kept once nothing is added to it, as on Azure.
 const AbandonedAfter = 7 * 24 * time.Hour
 
-// An Area is a folder with a subfolder for each key, and in that a file for each piece.
-type Area struct{ Dir string }
+// ownerFile is in each subfolder, and holds the name that its pieces are for.
+const ownerFile = "for"
 
-// A Piece is one append or block.
-type Piece struct {
-	Name string
-	Size int64
-	path string
+// An Area is a folder with a subfolder for each file that has data staged, and
+// in that a file for each piece. It is safe for concurrent use.
+type Area struct {
+	dir   string
+	mutex sync.Mutex
+	// owners are the names that have a subfolder.
+	owners map[string]bool
 }
 
-// Open returns the piece's bytes. It fails if the piece has been replaced by one of another size.
-func (p Piece) Open() (*os.File, error) {
-	file, err := os.Open(p.path)
-	if err != nil {
-		return nil, classify(err)
+// Open returns the area in dir, with what an earlier process left there.
+func Open(dir string) (*Area, error) {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, err
 	}
-	if stat, err := file.Stat(); err != nil || stat.Size() != p.Size {
-		return nil, errors.Join(fault.New(fault.ConditionRace, "the data was replaced while it was being committed"), file.Close())
+	a := &Area{dir: dir, owners: map[string]bool{}}
+	entries, err := os.ReadDir(dir)
+	for _, entry := range entries {
+		if owner, err := fs.ReadFile(os.DirFS(dir), entry.Name()+"/"+ownerFile); err == nil && a.folder(string(owner)) == filepath.Join(dir, entry.Name()) {
+			a.owners[string(owner)] = true
+		} else if err := os.RemoveAll(filepath.Join(dir, entry.Name())); err != nil {
+			return nil, err
+		}
 	}
-	return file, nil
+	return a, err
 }
 
-func (a Area) folder(key string) string {
-	digest := sha256.Sum256([]byte(key))
-	return filepath.Join(a.Dir, hex.EncodeToString(digest[:]))
+func (a *Area) folder(owner string) string {
+	digest := sha256.Sum256([]byte(owner))
+	return filepath.Join(a.dir, hex.EncodeToString(digest[:]))
 }
 
-// A Draft is a whole body on disk that is not a piece yet.
-type Draft struct {
-	area Area
-	path string
-	Size int64
+// Keep makes a draft a piece of a file, in place of one with the same label.
+func (a *Area) Keep(piece Piece, owner, label string) error {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	folder := a.folder(owner)
+	if !a.owners[owner] {
+		if err := errors.Join(os.MkdirAll(folder, 0o700), os.WriteFile(filepath.Join(folder, ownerFile), []byte(owner), 0o600)); err != nil {
+			return classify(err)
+		}
+		a.owners[owner] = true
+	}
+	return classify(os.Rename(piece.path, filepath.Join(folder, hex.EncodeToString([]byte(label)))))
 }
 
-// Receive writes a body to its end, durably. The caller keeps or discards it.
-func (a Area) Receive(body object.Body) (*Draft, error) {
-	if err := os.MkdirAll(a.Dir, 0o700); err != nil {
-		return nil, classify(err)
+// Relabel gives a piece a second label. It keeps the old one until DropExcept.
+func (a *Area) Relabel(piece Piece, owner, label string) error {
+	if label == piece.Label {
+		return nil
 	}
-	file, err := os.CreateTemp(a.Dir, "draft-")
-	if err != nil {
-		return nil, classify(err)
-	}
-	draft := &Draft{area: a, path: file.Name()}
-	draft.Size, err = io.Copy(file, body.Reader)
-	if err == nil {
-		err = file.Sync()
-	}
-	if closeErr := file.Close(); err != nil || closeErr != nil {
-		draft.Discard()
-		return nil, classify(cmp.Or(err, closeErr))
-	}
-	return draft, nil
-}
-
-// Keep makes the draft a piece under a key, in place of one of the same name.
-func (d *Draft) Keep(key, name string) error {
-	folder := d.area.folder(key)
-	if err := os.MkdirAll(folder, 0o700); err != nil {
+	link := Piece{path: filepath.Join(a.dir, "link-"+rand.Text())}
+	defer link.Discard()
+	if err := os.Link(piece.path, link.path); err != nil {
 		return classify(err)
 	}
-	return classify(os.Rename(d.path, filepath.Join(folder, hex.EncodeToString([]byte(name)))))
+	return a.Keep(link, owner, label)
 }
 
-// Discard removes a draft that was not kept.
-func (d *Draft) Discard() { _ = os.Remove(d.path) }
-
-// Pieces returns what is staged under a key, by name.
-func (a Area) Pieces(key string) ([]Piece, error) {
-	folder := a.folder(key)
+// Pieces returns what is staged for a file, by label.
+func (a *Area) Pieces(owner string) ([]Piece, error) {
+	folder := a.folder(owner)
 	entries, err := os.ReadDir(folder)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
 	var pieces []Piece
 	for _, entry := range entries {
-		name, nameErr := hex.DecodeString(entry.Name())
-		if stat, statErr := entry.Info(); nameErr == nil && statErr == nil {
-			pieces = append(pieces, Piece{string(name), stat.Size(), filepath.Join(folder, entry.Name())})
+		label, labelErr := hex.DecodeString(entry.Name())
+		if stat, statErr := entry.Info(); labelErr == nil && statErr == nil {
+			pieces = append(pieces, Piece{string(label), stat.Size(), filepath.Join(folder, entry.Name())})
 		}
 	}
-	return pieces, classify(err)
+	return pieces, err
 }
 
-// Carry moves some pieces to another key, and drops the rest of the old one.
-func (a Area) Carry(pieces []Piece, from, to string) error {
-	if from == to {
-		return nil
+// Drop removes what is staged for a file.
+func (a *Area) Drop(owner string) {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	if a.owners[owner] {
+		a.drop(owner)
 	}
+}
+
+// DropExcept is Drop but for some labels.
+func (a *Area) DropExcept(owner string, labels map[string]bool) {
+	if len(labels) == 0 {
+		a.Drop(owner)
+		return
+	}
+	pieces, _ := a.Pieces(owner) // what stays is for a version that is gone, and is swept
 	for _, piece := range pieces {
-		if err := (&Draft{area: a, path: piece.path}).Keep(to, piece.Name); err != nil {
-			return err
+		if !labels[piece.Label] {
+			piece.Discard()
 		}
 	}
-	a.Drop(from)
-	return nil
 }
 
-// Drop removes what is staged under a key. What it fails to remove, Sweep will.
-func (a Area) Drop(key string) { _ = os.RemoveAll(a.folder(key)) }
+// DropTree is Drop for a name and all beneath it.
+func (a *Area) DropTree(name string) {
+	a.dropWhere(func(owner string) bool { return claims.Within(owner, name) })
+}
 
 // Sweep removes what has been abandoned.
-func (a Area) Sweep() error {
-	entries, err := os.ReadDir(a.Dir)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
-	for _, entry := range entries {
-		if stat, statErr := entry.Info(); statErr == nil && time.Since(stat.ModTime()) > AbandonedAfter {
-			err = errors.Join(err, os.RemoveAll(filepath.Join(a.Dir, entry.Name())))
-		}
-	}
-	return err
+func (a *Area) Sweep() {
+	a.dropWhere(func(owner string) bool {
+		stat, err := os.Stat(a.folder(owner))
+		return err != nil || time.Since(stat.ModTime()) > AbandonedAfter
+	})
 }
 
-func classify(err error) error {
-	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) {
-		return fault.Wrap(fault.StoreFull, err, "the gateway has no room for uncommitted data")
+func (a *Area) dropWhere(doomed func(owner string) bool) {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	for owner := range a.owners {
+		if doomed(owner) {
+			a.drop(owner)
+		}
 	}
-	return err
+}
+
+// drop leaves to the next Sweep what it fails to remove.
+func (a *Area) drop(owner string) {
+	if os.RemoveAll(a.folder(owner)) == nil {
+		delete(a.owners, owner)
+	}
 }

@@ -11,11 +11,18 @@ import (
 	"lakegate/internal/object"
 )
 
-func TestOnlyWhatIsAbandonedIsSwept(t *testing.T) {
-	area := Area{Dir: t.TempDir()}
-	for _, key := range []string{"active", "abandoned"} {
+func TestWhatIsDropped(t *testing.T) {
+	dir := t.TempDir()
+	area, err := Open(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, owner := range []string{"deleted/file", "deleted2", "abandoned", ""} {
 		draft, err := area.Receive(object.Body{Reader: strings.NewReader("data")})
-		if err = errors.Join(err, draft.Keep(key, "../piece")); err != nil {
+		if owner != "" { // the last is left as a crash would leave it
+			err = errors.Join(err, area.Keep(draft, owner, "../label"))
+		}
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -23,11 +30,14 @@ func TestOnlyWhatIsAbandonedIsSwept(t *testing.T) {
 		t.Errorf("a cut-off body gave %v", err)
 	}
 	longAgo := time.Now().Add(-AbandonedAfter - time.Minute)
-	if err := errors.Join(os.Chtimes(area.folder("abandoned"), longAgo, longAgo), area.Sweep()); err != nil {
+	area, err = Open(dir)
+	if err = errors.Join(err, os.Chtimes(area.folder("abandoned"), longAgo, longAgo)); err != nil {
 		t.Fatal(err)
 	}
-	left, _ := os.ReadDir(area.Dir)
-	if pieces, err := area.Pieces("active"); len(left) != 1 || len(pieces) != 1 || pieces[0].Name != "../piece" || err != nil {
+	area.Sweep()
+	area.DropTree("deleted")
+	left, _ := os.ReadDir(dir)
+	if pieces, err := area.Pieces("deleted2"); len(left) != 1 || len(pieces) != 1 || pieces[0].Label != "../label" || err != nil {
 		t.Errorf("left are %v, with the pieces %+v, %v", left, pieces, err)
 	}
 }

@@ -6,20 +6,22 @@ import (
 	"errors"
 )
 
-// A Rename is a folder's move that has begun and not ended.
+// A Rename is a move that has begun and not ended.
 type Rename struct {
 	ID             string
 	Source, Target RenameEnd
 	Phase          RenamePhase
 }
 
-// A RenameEnd is a folder in a store. It holds no credential: the store is found
+// A RenameEnd is a file or a folder in a store. It holds no credential: the store is found
 // again in the policy, by its address and its connection.
 type RenameEnd struct {
 	Store      string `json:"store"`
 	Connection string `json:"connection,omitempty"`
 	Key        string `json:"key"`
 	Base       string `json:"base"`
+	// ETag is that of the file which the rename replaces there, if any.
+	ETag string `json:"etag,omitempty"`
 }
 
 // RenamePhase says what is left to do.

@@ -79,7 +79,12 @@ func TestUnflushedDataNeverJoinsAnotherFile(t *testing.T) {
 	for _, replace := range []func(){
 		func() { d.Put(file, "").Want(201) },
 		func() { d.Call("DELETE", file, "").OK(); c.Put(file, "").OK() },
-		func() { c.Put(file, "x").OK() },
+		func() { c.Put(file, "").OK() },
+		func() {
+			d.Call("DELETE", granted+"dir", "recursive=true").OK()
+			c.Put(granted+"other/file", "").OK()
+			d.Rename(granted+"other", granted+"dir").Want(201)
+		},
 	} {
 		d.Put(file, "").Want(201)
 		d.Append(file, 0, "unflushed").Want(202)
@@ -273,4 +278,52 @@ func TestLeases(t *testing.T) {
 	lease("acquire", forever).Want(201)
 	d.Call("DELETE", file, "", holding).OK()
 	c.Put(file, "a new file has no lease").OK()
+}
+
+func TestANewAliasCapturesNobodysURLs(t *testing.T) {
+	lake := salesLake(Disk.NewStore(t, salesKeys...))
+	lake["gateway.json"].(Object)["bucketHome"] = granted
+	g := Start(t, lake)
+	editor, writer := g.As(t, "editor"), g.As(t, "writer").Blob()
+	for _, name := range []string{"onelake", "writer", "lake.lakehouse", "their-account"} {
+		editor.Put(name, "").OK()
+	}
+	for _, item := range []string{"onelake/" + lakehouse, "writer/" + lakehouse, "sales/lake.lakehouse/"} {
+		writer.Put(item+"Files/secret/pay.csv", item).Want(201)
+		g.As(t, "writer").Get(files + "secret/pay.csv").WantBody(item)
+	}
+	writer.Put("their-account/"+files+"secret/pay.csv", "x").Want(400, "InvalidUri")
+	writer.Put("onelake/sales-files/secret/pay.csv", "x").Want(400, "InvalidUri")
+	writer.Put("their-account/sales/folder", "an alias may hold a workspace's name").Want(201)
+}
+
+func TestAppendWithFlushIsOneStep(t *testing.T) {
+	d, file := startSales(t, MinIO).As(t, "editor").DFS(), granted+"log"
+	d.Put(file, "").Want(201)
+	d.Append(file, 0, "AAAA").Want(202)
+	d.Write("PATCH", file, "action=append&flush=true&position=0", "BBBB", Pairs{"If-Match": otherTag}).Want(412)
+	d.Flush(file, 4).OK()
+
+	replies := make([]*Reply, 8)
+	var racers sync.WaitGroup
+	for i := range replies {
+		racers.Go(func() { replies[i] = d.Write("PATCH", file, "action=append&flush=true&position=4", digits[i:i+1]) })
+	}
+	racers.Wait()
+	want := "AAAA"
+	for i, reply := range replies {
+		if reply.Status == 202 {
+			want += digits[i : i+1]
+		}
+	}
+	d.Call("GET", file, "").WantBody(want).WantHeaders(Pairs{"Content-Length": "5"})
+}
+
+func TestALeaseCanBeBrokenAfterItsFolderHasGone(t *testing.T) {
+	c := startSales(t, Disk).As(t, "editor")
+	c.Put(granted+"dir/file", "").OK()
+	c.DFS().Call("POST", granted+"dir", "", Pairs{"x-ms-lease-action": "acquire", "x-ms-lease-duration": "-1"}).Want(201)
+	c.Delete(granted + "dir/file").Want(204)
+	c.DFS().Call("POST", granted+"dir", "", Pairs{"x-ms-lease-action": "break"}).Want(202)
+	c.DFS().Put(granted+"dir/", "").Want(201)
 }

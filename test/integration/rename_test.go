@@ -142,6 +142,9 @@ func TestSubtreesAreAuthorizedWhole(t *testing.T) {
 	writer.Rename(files+"holder/deep/link", files+"renamed").Want(403).WantText("is a shortcut")
 	writer.Rename(files+"secret", files+"holder/deep/link/inside").Want(409, "InvalidRenameSourcePath")
 
+	// To a Blob client a shortcut is one more name in a listing that it empties.
+	g.As(t, "writer").Blob().Call("DELETE", files+"holder/deep/link", "").Want(202)
+	writer.Call("HEAD", files+"holder/deep/link/hidden.txt", "").OK()
 	writer.Call("DELETE", files+"holder/deep/link", "recursive=true").OK()
 	g.As(t, "writer").WantTree(files+"holder/", "file")
 	g.As(t, "writer").WantTree(files+"secret/", "hidden.txt")

@@ -18,11 +18,11 @@ func appendData(c *call) error {
 		return err
 	}
 	var info object.Info
-	err := c.underLease(flush, func(leaseID string) error {
-		size, err := c.session.Append(c.context(), c.path, position, body, leaseID)
-		if err == nil && flush {
-			info, err = c.flush(position+size, leaseID)
+	err := c.underLease(flush, func(leaseID string) (err error) {
+		if !flush {
+			return c.session.Append(c.context(), c.path, position, body, leaseID)
 		}
+		info, err = c.flush(position, &body, leaseID)
 		return err
 	})
 	if err != nil {
@@ -39,7 +39,7 @@ func flushData(c *call) error {
 	}
 	var info object.Info
 	if err := c.underLease(true, func(leaseID string) (err error) {
-		info, err = c.flush(position, leaseID)
+		info, err = c.flush(position, nil, leaseID)
 		return err
 	}); err != nil {
 		return err
@@ -47,7 +47,7 @@ func flushData(c *call) error {
 	return c.written(http.StatusOK, info)
 }
 
-func (c *call) flush(length int64, leaseID string) (object.Info, error) {
+func (c *call) flush(position int64, last *object.Body, leaseID string) (object.Info, error) {
 	retain, retainErr := c.flag("retainUncommittedData")
 	headers, headersErr := c.contentHeaders(dfsPrefix)
 	if err := cmp.Or(retainErr, headersErr); err != nil {
@@ -55,7 +55,7 @@ func (c *call) flush(length int64, leaseID string) (object.Info, error) {
 	}
 	condition := c.condition()
 	condition.Lease = leaseID
-	return c.session.Flush(c.context(), c.path, lake.Flush{Length: length, Retain: retain, Headers: headers, If: condition})
+	return c.session.Flush(c.context(), c.path, lake.Flush{Position: position, Last: last, Retain: retain, Headers: headers, If: condition})
 }
 
 // underLease does what x-ms-lease-action asks for around an append or a flush.

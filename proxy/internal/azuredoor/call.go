@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -105,7 +106,9 @@ var usualAccounts = []string{"onelake", "null", "devstoreaccount1"}
 // resolve parses a decoded URL path, whose first segment may be an account.
 func (c *call) resolve(urlPath string, isContainer bool) (workspace.Path, error) {
 	first, rest, _ := strings.Cut(strings.TrimPrefix(urlPath, "/"), "/")
-	if second, _, _ := strings.Cut(rest, "/"); second != "" && c.isAccount(first, second, isContainer) {
+	if isAccount, err := c.isAccount(first, rest, isContainer); err != nil {
+		return workspace.Path{}, err
+	} else if isAccount {
 		first, rest, _ = strings.Cut(rest, "/")
 	}
 	if rest == "/" {
@@ -117,20 +120,34 @@ func (c *call) resolve(urlPath string, isContainer bool) (workspace.Path, error)
 	return parseName("the path", first+"/"+rest)
 }
 
-// isAccount takes a name for an account only if it cannot be meant as the container.
-func (c *call) isAccount(first, second string, isContainer bool) bool {
+// isAccount reports whether a path's first segment is an account. Users may be
+// able to make aliases, so no alias turns one reading of a URL into the other.
+func (c *call) isAccount(first, rest string, isContainer bool) (bool, error) {
+	second, below, _ := strings.Cut(rest, "/")
+	third, _, _ := strings.Cut(below, "/")
 	signer, _ := sharedkey.Account(c.r)
+	knownAccount := first == signer || slices.Contains(usualAccounts, first)
 	firstIsBucket, firstIsAlias := c.session.IsBucket(first)
 	secondIsBucket, secondIsAlias := c.session.IsBucket(second)
+	secondIsWorkspace := secondIsBucket && !secondIsAlias
+	itemFollows := secondIsWorkspace && itemName.MatchString(third)
 	switch {
-	case firstIsBucket:
-		// A workspace holds only items, so a bucket's name cannot follow it as a folder.
-		return secondIsBucket && (isContainer || !firstIsAlias)
-	case first == signer || slices.Contains(usualAccounts, first):
-		return true
+	case second == "" || isContainer:
+		return second != "", nil
+	case !firstIsBucket:
+		return knownAccount || secondIsWorkspace, nil
+	case !firstIsAlias:
+		return secondIsBucket && !itemName.MatchString(second), nil // a workspace holds only items
+	case knownAccount && itemFollows:
+		return true, nil
+	case itemFollows || knownAccount && secondIsBucket:
+		return false, refusal(http.StatusBadRequest, "InvalidUri", "%q could be an account or a container here; put the account onelake in front of the container", first)
 	}
-	return isContainer || secondIsBucket && !secondIsAlias
+	return false, nil
 }
+
+// itemName goes by the form alone, or a reply would tell which items exist.
+var itemName = regexp.MustCompile(`(?i)\.(lakehouse|warehouse|kqldatabase)$|^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$`)
 
 func parseName(what, text string) (workspace.Path, error) {
 	path, err := workspace.ParsePath(text)

@@ -112,7 +112,7 @@ func deletePath(c *call) error {
 	if c.header("x-ms-delete-snapshots") == "only" {
 		return unsupported("snapshots are not implemented")
 	}
-	if err := c.session.Remove(c.context(), c.path, recursive, c.condition()); err != nil {
+	if err := c.session.Remove(c.context(), c.path, lake.Removal{Recursive: recursive, Shortcut: c.dfs, If: c.condition()}); err != nil {
 		return err
 	}
 	c.set("x-ms-delete-type-permanent", "true")
