@@ -55,6 +55,7 @@ linters:
           files: ["**/internal/access/*.go", "**/roles/*.go", "**/shortcuts/*.go", "**/workspace/*.go"]
           list-mode: strict
           allow:
+            - crypto/sha256
             - errors
             - fmt
             - maps

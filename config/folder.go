@@ -68,6 +68,19 @@ func Validate(dir string) ([]Problem, error) {
 	return l.problems(), nil
 }
 
+// ReadSettings returns what gateway.json says, whatever is wrong with the other files.
+func ReadSettings(dir string) (Settings, error) {
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return Settings{}, err
+	}
+	l := load(dir, nil, nil)
+	if l.settings.StateDir == "" || l.stores.incomplete {
+		return Settings{}, faultsIn(l.problems())
+	}
+	return l.settings, nil
+}
+
 // Settings returns the settings as they were when the folder was opened.
 func (f *Folder) Settings() Settings { return f.settings }
 

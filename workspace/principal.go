@@ -24,6 +24,9 @@ type Delegation struct {
 	Engine *Principal
 	Item   *Item
 	Via    Via
+	// AtMost is the user in every group that a token of theirs could name. The
+	// engine shows no such token, so what restricts those groups restricts it.
+	AtMost *Principal
 }
 
 // Via is the way in which an engine serves an item's tables.

@@ -28,29 +28,41 @@ func keyCommand(global *flags) *cobra.Command {
 // A keyCall is a command with the lake's state open.
 type keyCall struct {
 	*cobra.Command
-	args   []string
+	args     []string
+	settings config.Settings
+	db       *state.DB
+	// folder is nil, and fault says why, if the policy is invalid. A leaked key
+	// must be revocable all the same, since a running gateway still takes it.
 	folder *config.Folder
-	db     *state.DB
+	fault  error
 }
 
 func (f *flags) withState(run func(keyCall) error) func(*cobra.Command, []string) error {
-	return func(cmd *cobra.Command, args []string) error {
-		folder, err := config.Open(f.lake)
-		if err != nil {
+	return func(cmd *cobra.Command, args []string) (err error) {
+		c := keyCall{Command: cmd, args: args}
+		if c.settings, err = config.ReadSettings(f.lake); err != nil {
 			return err
 		}
-		db, err := state.Open(cmd.Context(), folder.Settings().StateDir)
-		if err != nil {
+		c.folder, c.fault = config.Open(f.lake)
+		if c.db, err = state.Open(cmd.Context(), c.settings.StateDir); err != nil {
 			return err
 		}
-		err = run(keyCall{cmd, args, folder, db})
-		return errors.Join(err, db.Close())
+		return errors.Join(run(c), c.db.Close())
 	}
 }
 
+// withPolicy is withState for a command that names principals.
+func (f *flags) withPolicy(run func(keyCall) error) func(*cobra.Command, []string) error {
+	return f.withState(func(c keyCall) error {
+		if c.fault != nil {
+			return c.fault
+		}
+		return run(c)
+	})
+}
+
 func (c keyCall) ring() (*keyring.Ring, error) {
-	settings := c.folder.Settings()
-	return keyring.Open(c.Context(), c.db, settings.StateDir, settings.EncryptionKey)
+	return keyring.Open(c.Context(), c.db, c.settings.StateDir, c.settings.EncryptionKey)
 }
 
 func keyRevokeCommand(global *flags) *cobra.Command {
@@ -60,8 +72,10 @@ func keyRevokeCommand(global *flags) *cobra.Command {
 		Args:  cobra.ExactArgs(1),
 		RunE: global.withState(func(c keyCall) error {
 			id := c.args[0]
-			if _, inPolicy := c.folder.Snapshot().Key(id); inPolicy {
-				return fmt.Errorf("the key %q is in principals.json; remove it there", id)
+			if c.folder != nil {
+				if _, inPolicy := c.folder.Snapshot().Key(id); inPolicy {
+					return fmt.Errorf("the key %q is in principals.json; remove it there", id)
+				}
 			}
 			found, err := c.db.RevokeAccessKey(c.Context(), id)
 			if err != nil {

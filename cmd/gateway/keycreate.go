@@ -16,7 +16,7 @@ func keyCreateCommand(global *flags) *cobra.Command {
 		Args:  cobra.ExactArgs(1),
 	}
 	expiry := cmd.Flags().String("expires", "90d", "a span such as 30d or 12h, a date (its start, in UTC), an RFC 3339 time, or never")
-	cmd.RunE = global.withState(func(c keyCall) error {
+	cmd.RunE = global.withPolicy(func(c keyCall) error {
 		expires, err := parseExpiry(*expiry, time.Now())
 		if err != nil {
 			return err

@@ -26,7 +26,7 @@ func keyListCommand(global *flags) *cobra.Command {
 		Use:   "list",
 		Short: "List the issued access keys, without their secrets",
 		Args:  cobra.NoArgs,
-		RunE: global.withState(func(c keyCall) error {
+		RunE: global.withPolicy(func(c keyCall) error {
 			keys, err := c.db.AccessKeys(c.Context())
 			if err != nil {
 				return err

@@ -52,6 +52,6 @@ func (f *flags) ask(as, viaName, pathText string) (q question, err error) {
 	if item == nil {
 		return q, fmt.Errorf("--via takes a path in an item, and %q is in none", pathText)
 	}
-	q.caller = access.Delegate(q.caller, workspace.Delegation{Item: item, Via: via})
+	q.caller = q.folder.Snapshot().Delegate(q.caller, workspace.Delegation{Item: item, Via: via})
 	return q, nil
 }

@@ -87,7 +87,7 @@ func (d *Decision) constraintOnUser(path route) *roles.Role {
 	}
 	d.constrained[d.hops] = below
 
-	role := at.roles.Constrainer(d.Caller)
+	role := at.roles.Constrainer(d.Caller.Delegation.AtMost)
 	if role == nil {
 		return nil
 	}

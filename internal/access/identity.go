@@ -1,6 +1,8 @@
 package access
 
 import (
+	"crypto/sha256"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -19,6 +21,13 @@ type Issuer struct {
 	// Accounts and Groups are by the values of those claims. Each issuer has its
 	// own, so that one's subject cannot pass for another's.
 	Accounts, Groups map[string]*workspace.Principal
+}
+
+// Terms is a digest of what the issuer's tokens are held to. What was exchanged
+// for one under other terms no longer counts.
+func (i *Issuer) Terms() []byte {
+	digest := sha256.Sum256(fmt.Appendf(nil, "%q", []any{i.Audiences, i.Algorithms, i.KeysURL, i.SubjectClaim, i.GroupsClaim}))
+	return digest[:8]
 }
 
 // Issuer looks up an issuer by its URL. It returns nil if there is none.
@@ -68,10 +77,31 @@ func ParseVia(text string) (workspace.Via, bool) {
 }
 
 // Delegate returns the caller that an engine is when it acts for a user.
-func Delegate(user *workspace.Principal, delegation workspace.Delegation) *workspace.Principal {
+func (s *Snapshot) Delegate(user *workspace.Principal, delegation workspace.Delegation) *workspace.Principal {
+	atMost := *user
+	atMost.Identities = slices.Concat(append([][]*workspace.Principal{user.Identities}, s.claimable[user]...)...)
+	delegation.AtMost = &atMost
 	derived := *user
 	derived.IsEngine, derived.Delegation = false, &delegation
 	return &derived
+}
+
+// claimableGroups returns, for each account, the groups that each of its issuers could put it in.
+func claimableGroups(issuers map[string]*Issuer) map[*workspace.Principal][][]*workspace.Principal {
+	claimable := map[*workspace.Principal][][]*workspace.Principal{}
+	for _, issuer := range issuers {
+		if issuer.GroupsClaim == "" {
+			continue
+		}
+		var groups []*workspace.Principal
+		for _, group := range issuer.Groups {
+			groups = append(groups, group.Identities...)
+		}
+		for _, account := range issuer.Accounts {
+			claimable[account] = append(claimable[account], groups)
+		}
+	}
+	return claimable
 }
 
 // ItemAt returns the item that a path lies in, or nil, and the rest of the path.

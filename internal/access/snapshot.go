@@ -67,6 +67,7 @@ type Snapshot struct {
 	spaceByID   map[uuid.UUID]*space
 	items       map[*workspace.Item]*Item
 	accountByID map[string]*workspace.Principal
+	claimable   map[*workspace.Principal][][]*workspace.Principal
 }
 
 // A bucket is a workspace, or an alias if folder is not the root.
@@ -93,6 +94,7 @@ func NewSnapshot(policy Policy) *Snapshot {
 		spaceByID:   map[uuid.UUID]*space{},
 		items:       map[*workspace.Item]*Item{},
 		accountByID: map[string]*workspace.Principal{},
+		claimable:   claimableGroups(policy.Issuers),
 	}
 	for _, principal := range policy.Principals {
 		if !principal.IsGroup {

@@ -1,6 +1,7 @@
 package lake
 
 import (
+	"bytes"
 	"context"
 	"crypto/hmac"
 	"crypto/sha256"
@@ -17,7 +18,7 @@ import (
 const (
 	errNobody     oidc.Refusal = "the token's subject is no user or service principal in the policy"
 	errKeyGone    oidc.Refusal = "the access key behind the token is revoked, expired, removed or changed, or its owner is gone"
-	errIssuerGone oidc.Refusal = "the issuer behind the token is no longer configured"
+	errIssuerGone oidc.Refusal = "the issuer behind the token is no longer configured, or not as it was"
 	errDelegation oidc.Refusal = "the token's engine is no longer one, or its user or item is gone"
 	errOtherKey   oidc.Refusal = "the session token belongs to another access key"
 )
@@ -62,7 +63,7 @@ func (s *Session) claimsOfIssuer(ctx context.Context, token string) (keyring.Cla
 	}
 	// Groups that mean nothing here would only swell the credentials issued in exchange.
 	groups := slices.DeleteFunc(identity.Groups, func(name string) bool { return issuer.Groups[name] == nil })
-	return keyring.Claims{AccountID: account.ID, Expires: identity.Expires, Issuer: issuer.URL, Subject: identity.Subject, Groups: groups}, nil
+	return keyring.Claims{AccountID: account.ID, Expires: identity.Expires, Issuer: issuer.URL, Terms: issuer.Terms(), Subject: identity.Subject, Groups: groups}, nil
 }
 
 // callerOf returns who some claims stand for under the session's policy.
@@ -81,14 +82,14 @@ func (s *Session) callerOf(ctx context.Context, claims keyring.Claims) (*workspa
 	if !account.IsEngine || user == nil || item == nil {
 		return nil, errDelegation
 	}
-	return access.Delegate(user, workspace.Delegation{Engine: account, Item: item, Via: d.Via}), nil
+	return s.snapshot.Delegate(user, workspace.Delegation{Engine: account, Item: item, Via: d.Via}), nil
 }
 
 // accountOf goes over the original proof again, so that withdrawing it ends all that came of it.
 func (s *Session) accountOf(ctx context.Context, claims keyring.Claims) (*workspace.Principal, error) {
 	if claims.KeyID == "" {
 		issuer := s.snapshot.Issuer(claims.Issuer)
-		if issuer == nil {
+		if issuer == nil || !bytes.Equal(issuer.Terms(), claims.Terms) {
 			return nil, errIssuerGone
 		}
 		return issuer.Caller(claims.Subject, claims.Groups), nil

@@ -70,7 +70,7 @@ func (s *Session) Delegate(userName, itemName, viaName string) (*Session, error)
 		return nil, cmp.Or(s.record(audit.Entry{Action: issueAction, Path: path.String(), Rule: "no-such-user-or-item"}), refused)
 	}
 	delegated := *s
-	delegated.caller = access.Delegate(user, workspace.Delegation{Engine: s.caller, Item: item, Via: via})
+	delegated.caller = s.snapshot.Delegate(user, workspace.Delegation{Engine: s.caller, Item: item, Via: via})
 	delegated.proof.Delegation = &keyring.Delegation{UserID: user.ID, WorkspaceID: item.Workspace.ID, ItemID: item.ID, Via: via}
 	if d := s.snapshot.Decide(delegated.caller, access.List, path.AsFolder()); !d.Allowed {
 		return nil, cmp.Or(delegated.record(audit.Entry{Action: issueAction, Path: item.String(), Rule: string(d.Rule)}), refused)

@@ -218,7 +218,7 @@ func TestAnEnginesDecisionAllocatesNothing(t *testing.T) {
 	Check(t, err)
 	snapshot := folder.Snapshot()
 	item, _ := snapshot.ItemAt(path)
-	caller := access.Delegate(snapshot.Principal("narrow"), workspace.Delegation{Item: item, Via: workspace.ViaSQL})
+	caller := snapshot.Delegate(snapshot.Principal("narrow"), workspace.Delegation{Item: item, Via: workspace.ViaSQL})
 	allowed := false
 	if count := testing.AllocsPerRun(100, func() { allowed = snapshot.Decide(caller, access.Read, path).Allowed }); count != 0 || !allowed {
 		t.Errorf("%v allocations, allowed: %v", count, allowed)

@@ -21,7 +21,7 @@ type Key struct {
 	Expires     time.Time
 }
 
-// newSecret is valid base64 as well as safe in a URL, so that every client takes it.
+// newSecret needs no quoting in a URL, a shell or a settings file.
 func newSecret() secret.Text { return secret.Text((rand.Text() + rand.Text())[:40]) }
 
 // CreateKey issues an access key.

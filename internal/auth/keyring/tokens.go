@@ -28,6 +28,7 @@ type Claims struct {
 	KeyDigest []byte `json:"digest,omitempty"`
 	// or else a token that said this.
 	Issuer  string   `json:"issuer,omitempty"`
+	Terms   []byte   `json:"terms,omitempty"`
 	Subject string   `json:"subject,omitempty"`
 	Groups  []string `json:"groups,omitempty"`
 
@@ -35,7 +36,7 @@ type Claims struct {
 	Delegation *Delegation `json:"for,omitempty"`
 }
 
-// A Delegation names everything by id, so that it passes to nothing made later under the same name.
+// A Delegation names everything by id, so that it does not pass to a namesake with an id of its own.
 type Delegation struct {
 	UserID      string        `json:"user"`
 	WorkspaceID string        `json:"workspace"`

@@ -17,6 +17,8 @@ const (
 	keysFresh = 5 * time.Minute
 	// keysUsable is how long known keys carry the gateway through an issuer's outage.
 	keysUsable = time.Hour
+	// outageMemory is how long a failed fetch is taken to mean that the issuer is still down.
+	outageMemory = 30 * time.Second
 )
 
 // A keySet is one issuer's keys. Requests share each fetch.
@@ -43,7 +45,7 @@ func (s *keySet) verify(ctx context.Context, token *jose.JSONWebSignature, now t
 		return nil
 	}
 	done := s.refresh(ctx, now)
-	if signed && known.err != nil {
+	if signed && known.err != nil && now.Sub(known.tried) < outageMemory {
 		return nil //nolint:nilerr // during an outage, requests do not wait for every new try
 	}
 	if done != nil {

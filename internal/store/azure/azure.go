@@ -27,12 +27,13 @@ import (
 	"lakegate/internal/fault"
 	"lakegate/internal/location"
 	"lakegate/internal/store"
+	"lakegate/internal/store/keylock"
 )
 
 // Clients opens containers. They share its connections and its locks.
 type Clients struct {
 	http  *http.Client
-	locks nameLocks
+	locks keylock.Table
 }
 
 // NewClients returns a Clients with no connection open.
@@ -58,7 +59,7 @@ func (c *Clients) Close() { c.http.CloseIdleConnections() }
 // Store is a store.Store on one container.
 type Store struct {
 	client *container.Client
-	locks  *nameLocks
+	locks  *keylock.Table
 	// address tells this container's names from others' in locks.
 	address string
 }

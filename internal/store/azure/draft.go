@@ -18,6 +18,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"lakegate/internal/object"
+	"lakegate/internal/store"
 )
 
 const (
@@ -57,8 +58,7 @@ func (s *Store) receive(ctx context.Context, name string, body object.Body, attr
 		d.whole, d.kept.Size, d.kept.MD5 = start, int64(len(start)), md5Of(start)
 		d.again = func() io.ReadCloser { return inMemory(start) }
 	default:
-		if d.spool, err = os.CreateTemp("", "lakegate-"); err == nil {
-			_ = os.Remove(d.spool.Name())
+		if d.spool, err = store.NewSpool(); err == nil {
 			d.again = func() io.ReadCloser { return io.NopCloser(io.NewSectionReader(d.spool, 0, d.kept.Size)) }
 			d.kept.Size = body.Size
 			err = d.stage(ctx, io.TeeReader(io.MultiReader(bytes.NewReader(start), source), d.spool))

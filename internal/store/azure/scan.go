@@ -39,10 +39,15 @@ func (s *Store) scan(ctx context.Context, where scope, visit func([]item) (done 
 		case refused && marker == nil && where.from != "":
 			where.from = ""
 			continue
-		case isAbsent(err) && marker == nil:
-			return nil // a hierarchical namespace says so of a prefix that passes through a file
+		case isAbsent(err) && marker == nil && where.prefix != "":
+			// A hierarchical namespace says so of a prefix that passes through a file.
+			// So does a wrong endpoint of everything, which must not pass for empty.
+			if _, _, topErr := s.fetch(ctx, scope{pageSize: 1}, nil); !isAbsent(topErr) {
+				return nil
+			}
+			fallthrough
 		case isAbsent(err):
-			return fault.Wrap(fault.Unavailable, err, "the store broke off its listing")
+			return fault.Wrap(fault.Unavailable, err, "the store refused its listing, or broke it off")
 		case err != nil:
 			return err
 		}

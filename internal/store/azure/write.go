@@ -133,7 +133,8 @@ func (s *Store) removeSlashed(ctx context.Context, folder workspace.Path) error 
 }
 
 // remove leaves snapshots alone, so Azure refuses it for a blob that has any.
+// It is sent once: a repeat that met a newer blob would have Delete look again, and remove that too.
 func (s *Store) remove(ctx context.Context, name string, conditions *blob.AccessConditions) error {
-	_, err := s.client.NewBlobClient(name).Delete(ctx, &blob.DeleteOptions{AccessConditions: conditions})
+	_, err := s.client.NewBlobClient(name).Delete(once(ctx), &blob.DeleteOptions{AccessConditions: conditions})
 	return classify(err)
 }

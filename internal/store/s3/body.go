@@ -9,6 +9,7 @@ import (
 
 	"lakegate/internal/checksum"
 	"lakegate/internal/object"
+	"lakegate/internal/store"
 )
 
 // smallBody is the most that is read into memory before the store is called.
@@ -68,10 +69,9 @@ func (s *Store) prepare(body object.Body, keepChecksum bool) (*outgoing, error) 
 
 // spoolToFile learns a body's size, which S3 wants first, by way of a nameless file.
 func (o *outgoing) spoolToFile() (err error) {
-	if o.spool, err = os.CreateTemp("", "lakegate-"); err != nil {
+	if o.spool, err = store.NewSpool(); err != nil {
 		return err
 	}
-	_ = os.Remove(o.spool.Name())
 	if o.size, err = io.Copy(o.spool, o.Reader); err != nil {
 		o.release()
 		return err

@@ -16,7 +16,7 @@ type guard struct {
 }
 
 func (s *Store) guard(ctx context.Context, target store.Target) (guard, error) {
-	release, err := s.locks.acquire(ctx, s.address+target.Key.String(), target.If.IsSet())
+	release, err := s.locks.Acquire(ctx, s.address+target.Key.String(), target.If.IsSet())
 	if err != nil || !target.If.IsSet() {
 		return guard{release: release}, err
 	}

@@ -34,12 +34,13 @@ import (
 	"lakegate/internal/fault"
 	"lakegate/internal/location"
 	"lakegate/internal/store"
+	"lakegate/internal/store/keylock"
 )
 
 // Clients opens buckets. They share its connections and its locks.
 type Clients struct {
 	http     *http.Client
-	locks    keyLocks
+	locks    keylock.Table
 	underWay writesUnderWay
 }
 
@@ -69,7 +70,7 @@ func (c *Clients) Close() { c.http.CloseIdleConnections() }
 type Store struct {
 	client   *s3.Client
 	bucket   *string
-	locks    *keyLocks
+	locks    *keylock.Table
 	underWay *writesUnderWay
 	// address tells this bucket's keys from others' in those two.
 	address string

@@ -26,16 +26,18 @@ type Door struct {
 	Log  *slog.Logger
 }
 
-const (
-	bearerScheme = "Bearer "
-	// version is what a client that names none is told.
-	version = "2023-11-03"
-)
+// version is what a client that names none is told.
+const version = "2023-11-03"
 
 // Matches reports whether a request is in one of Azure's protocols.
 func Matches(r *http.Request) bool {
-	authorization := r.Header.Get("Authorization")
-	return r.Header.Get("X-Ms-Version") != "" || strings.HasPrefix(authorization, bearerScheme) || strings.HasPrefix(authorization, sharedkey.Scheme)
+	_, isBearer := bearerToken(r)
+	return isBearer || r.Header.Get("X-Ms-Version") != "" || strings.HasPrefix(r.Header.Get("Authorization"), sharedkey.Scheme)
+}
+
+func bearerToken(r *http.Request) (string, bool) {
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	return strings.TrimSpace(token), strings.EqualFold(scheme, "Bearer")
 }
 
 func (d *Door) ServeHTTP(w http.ResponseWriter, r *http.Request) { d.handle(w, r, nil) }
@@ -73,8 +75,8 @@ func (c *call) serve() error {
 func (c *call) authenticate() (err error) {
 	origin := lake.Origin{RequestID: c.id, Client: c.r.RemoteAddr, Operation: c.operation, Resource: strings.TrimPrefix(c.r.URL.Path, "/")}
 	authorization := c.header("Authorization")
-	if token, ok := strings.CutPrefix(authorization, bearerScheme); ok {
-		c.session, err = c.door.Lake.AuthenticateBearer(c.context(), origin, strings.TrimSpace(token))
+	if token, ok := bearerToken(c.r); ok {
+		c.session, err = c.door.Lake.AuthenticateBearer(c.context(), origin, token)
 		return err
 	}
 	c.session, err = c.door.Lake.Authenticate(origin, func(secretOf func(string) (secret.Text, bool)) (string, error) {

@@ -1,4 +1,5 @@
-package s3
+// Package keylock gives stores a readers-writer lock for each key, whose waits a context can end.
+package keylock
 
 import (
 	"context"
@@ -8,9 +9,8 @@ import (
 	"golang.org/x/sync/semaphore"
 )
 
-// keyLocks holds a readers-writer lock for each key that is being changed.
-// Plain changes share it; a conditional one holds it alone.
-type keyLocks struct {
+// A Table holds the locks that are in use. Its zero value is ready.
+type Table struct {
 	mutex sync.Mutex
 	held  map[string]*keyLock
 }
@@ -20,7 +20,8 @@ type keyLock struct {
 	users int
 }
 
-func (l *keyLocks) acquire(ctx context.Context, key string, alone bool) (release func(), err error) {
+// Acquire takes a key alone, or together with other sharers.
+func (l *Table) Acquire(ctx context.Context, key string, alone bool) (release func(), err error) {
 	const everyone = math.MaxInt32
 	weight := int64(1)
 	if alone {
