@@ -8,20 +8,12 @@ from unittest import mock
 import pytest
 import trustme
 
-from harness import data, environment, gateway, minio, policy, processes
-
-CHECKOUT = Path(__file__).parents[2]
-# Go needs the user's own caches and module proxy. Nothing else runs with these.
-USER_ENVIRONMENT = dict(os.environ)
+from harness import data, environment, gateway, go, minio, policy
 
 
 def pytest_configure():
     # So that the fixtures still end their servers when the run is terminated.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-
-
-def go(*arguments):
-    return processes.run(["go", *arguments], cwd=CHECKOUT, env=USER_ENVIRONMENT, seconds=1200).stdout.strip()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -32,17 +24,17 @@ def _isolated(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def binary(tmp_path_factory):
-    if given := USER_ENVIRONMENT.get("LAKEGATE_BINARY"):
+    if given := go.USER_ENVIRONMENT.get("LAKEGATE_BINARY"):
         return Path(given)
     built = tmp_path_factory.mktemp("build") / "gateway"
-    go("build", "-o", built, "./cmd/gateway")
+    go.run("build", "-o", built, "./cmd/gateway")
     return built
 
 
 @pytest.fixture(scope="session")
 def store(tmp_path_factory):
     folder = tmp_path_factory.mktemp("minio")
-    with minio.start(Path(go("run", "./test/servers/install", "minio")), folder) as started:
+    with minio.start(go.installed("minio"), folder) as started:
         data.seed(started, tmp_path_factory.mktemp("seed"))
         yield started
 

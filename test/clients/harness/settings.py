@@ -3,9 +3,16 @@
 from pathlib import Path
 from typing import Any
 
+from harness import processes
 from harness.policy import secret_of
 
 FOLDER = Path(__file__).parent.parent / "settings"
+
+
+def client_config(binary: Path, lake: Path, client: str, endpoint: str, user: str, azure: bool = False) -> str:
+    """Returns what the gateway tells a user to put in a client's settings."""
+    flags = ["--lake", str(lake), "--as", user, "--endpoint", endpoint, *(["--azure"] if azure else [])]
+    return processes.run([binary, "client-config", client, *flags]).stdout
 
 
 def text(name: str, endpoint: str, user: str) -> str:
