@@ -24,10 +24,7 @@ func (c *call) body(limit int64) (object.Body, error) {
 		return object.Body{}, tooLarge
 	}
 	checked := &checkedReader{source: c.r.Body, left: limit, tooLarge: tooLarge}
-	for _, check := range []digestCheck{
-		{header: "Content-MD5", code: "Md5Mismatch", digest: md5.New()}, //nolint:gosec // as at the import
-		{header: "x-ms-content-crc64", code: "Crc64Mismatch", digest: checksum.CRC64NVME.New(), littleEndian: true},
-	} {
+	for _, check := range digestChecks() {
 		given := c.header(check.header)
 		if given == "" {
 			continue
@@ -66,9 +63,25 @@ func (c *call) echoDigests() {
 
 type digestCheck struct {
 	header, code string
+	rangeHeader  string
 	digest       hash.Hash
 	littleEndian bool
 	wanted       []byte
+}
+
+func digestChecks() []digestCheck {
+	return []digestCheck{
+		{header: "Content-MD5", code: "Md5Mismatch", rangeHeader: "x-ms-range-get-content-md5", digest: md5.New()}, //nolint:gosec // as at the import
+		{header: "x-ms-content-crc64", code: "Crc64Mismatch", rangeHeader: "x-ms-range-get-content-crc64", digest: checksum.CRC64NVME.New(), littleEndian: true},
+	}
+}
+
+func (d digestCheck) sum() []byte {
+	sum := d.digest.Sum(nil)
+	if d.littleEndian {
+		slices.Reverse(sum)
+	}
+	return sum
 }
 
 type checkedReader struct {
@@ -98,11 +111,7 @@ func (r *checkedReader) Read(p []byte) (int, error) {
 
 func (r *checkedReader) finish() error {
 	for _, check := range r.checks {
-		sum := check.digest.Sum(nil)
-		if check.littleEndian {
-			slices.Reverse(sum)
-		}
-		if !bytes.Equal(sum, check.wanted) {
+		if !bytes.Equal(check.sum(), check.wanted) {
 			return refusal(http.StatusBadRequest, check.code, "the body does not match %s", check.header)
 		}
 	}

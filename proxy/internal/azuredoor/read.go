@@ -33,6 +33,10 @@ func readPath(c *call) error {
 		return err
 	}
 	defer entry.Close()
+	content, err := c.digestRange(read, entry.Content)
+	if err != nil {
+		return err
+	}
 	c.describe(entry)
 	c.set("Accept-Ranges", "bytes")
 	c.set("Content-Length", strconv.FormatInt(entry.Span.Length, 10))
@@ -44,7 +48,7 @@ func readPath(c *call) error {
 		c.set("Content-Range", fmt.Sprintf("bytes %d-%d/%d", span.Offset, span.Offset+span.Length-1, entry.Size))
 		c.w.WriteHeader(http.StatusPartialContent)
 	}
-	wire.SendBody(c.w, entry.Content, c.logFailure)
+	wire.SendBody(c.w, content, c.logFailure)
 	return nil
 }
 
