@@ -69,7 +69,7 @@ func startSalesOverTLS(t *testing.T) (*Gateway, *http.Transport) {
 	Check(t, config.Create(dir))
 	caFile, err := scaffold.AddTLS(dir)
 	Check(t, err)
-	authority, err := os.ReadFile(caFile) //nolint:gosec // just made
+	authority, err := os.ReadFile(caFile)
 	Check(t, err)
 	transport := NewTransport()
 	transport.TLSClientConfig = &tls.Config{RootCAs: x509.NewCertPool()}
