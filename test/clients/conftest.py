@@ -2,13 +2,14 @@ import os
 import re
 import signal
 from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
 from unittest import mock
 
 import pytest
 import trustme
 
-from harness import data, environment, gateway, go, minio, policy
+from harness import data, environment, gateway, go, minio, policy, settings, signin
 
 
 def pytest_configure():
@@ -40,25 +41,46 @@ def store(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def endpoint(binary, store, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("gateway")
-    policy.write(folder / "lake", store, {})
-    with gateway.start(binary, folder / "lake", folder) as url:
+def lake(store, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("gateway") / "lake"
+    policy.write(folder, store, {})
+    return folder
+
+
+@pytest.fixture(scope="session")
+def endpoint(binary, lake):
+    with gateway.start(binary, lake, lake.parent) as url:
         yield url
 
 
 @pytest.fixture(scope="session")
-def tls_endpoint(binary, store, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("gateway-tls")
+def tls_lake(store, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("gateway-tls") / "lake"
+    policy.write(folder, store, {"tls": {"cert": "tls/cert.pem", "key": "tls/key.pem"}})
+    (folder / "tls").mkdir()
     authority = trustme.CA()
-    authority.cert_pem.write_to_path(folder / "ca.pem")
+    authority.cert_pem.write_to_path(folder / "tls/ca.pem")
     issued = authority.issue_cert("127.0.0.1", "sales.localhost")
-    issued.cert_chain_pems[0].write_to_path(folder / "cert.pem")
-    issued.private_key_pem.write_to_path(folder / "key.pem")
-    policy.write(folder / "lake", store, {"tls": {"cert": "../cert.pem", "key": "../key.pem"}})
-    with gateway.start(binary, folder / "lake", folder) as url:
+    issued.cert_chain_pems[0].write_to_path(folder / "tls/cert.pem")
+    issued.private_key_pem.write_to_path(folder / "tls/key.pem")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def tls_endpoint(binary, tls_lake):
+    with gateway.start(binary, tls_lake, tls_lake.parent) as url:
         assert url.startswith("https://")
-        yield url, folder / "ca.pem"
+        yield url, tls_lake / "tls/ca.pem"
+
+
+@pytest.fixture(scope="session")
+def client_config(binary, lake, tls_lake):
+    @cache
+    def printed(client, endpoint, user, azure=False):
+        served = tls_lake if endpoint.startswith("https://") else lake
+        return settings.client_config(binary, served, client, endpoint, user, azure)
+
+    return printed
 
 
 @pytest.fixture(params=["http", "tls"])
@@ -69,6 +91,14 @@ def either_endpoint(request, monkeypatch):
     url, authority = request.getfixturevalue("tls_endpoint")
     monkeypatch.setenv("AWS_CA_BUNDLE", str(authority))
     return url
+
+
+@pytest.fixture(params=["key", "token"])
+def sign_in(request):
+    """Gives the arguments of an Azure SDK's service client for a user. They send a token only over TLS."""
+    if request.param == "key":
+        return partial(signin.with_key, request.getfixturevalue("endpoint"))
+    return partial(signin.with_token, *request.getfixturevalue("tls_endpoint"))
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from harness import processes, settings
+from harness import processes
 from harness.data import HIDDEN, HIDDEN_FOLDER, read_tree, write_tree
 from harness.policy import CONTRIBUTOR, GRANTED, ITEM, VIEWER, stored
 
@@ -12,10 +12,11 @@ FILES = {"a.txt": b"a", "deep/er/b c+d.txt": b"b", "empty": b""}
 
 
 @pytest.fixture
-def aws(tmp_path, monkeypatch):
+def aws(client_config, tmp_path, monkeypatch):
     def run(endpoint, user, *arguments, check=True):
         config = tmp_path / "config"
-        config.write_text(settings.text("aws-cli.ini", endpoint, user))
+        config.write_text(client_config("aws", endpoint, user))
+        monkeypatch.delenv("AWS_CA_BUNDLE", raising=False)  # the settings must name the authority themselves
         monkeypatch.setenv("AWS_CONFIG_FILE", str(config))
         return processes.run(["aws", "--profile", "lakegate", "s3", *arguments], check=check)
 

@@ -1,3 +1,4 @@
+import json
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier
 
@@ -6,25 +7,47 @@ from deltalake import DeltaTable, QueryBuilder, write_deltalake
 from deltalake.exceptions import CommitFailedError, DeltaError
 from pyarrow import table as arrow_table
 
-from harness import settings
+from harness import signin
 from harness.data import HIDDEN_TABLE, ORDERS, rows_of, table
-from harness.policy import CONTRIBUTOR, GRANTED, REPORTER, TABLE, VIEWER, stored
+from harness.policy import CONTRIBUTOR, GRANTED, REPORTER, TABLE, VIEWER, secret_of, stored
+
+
+@pytest.fixture(params=["s3", "az-key", "az-token", "az-client"])
+def way(request):
+    return request.param
 
 
 @pytest.fixture
-def options(endpoint):
-    return lambda user: settings.variable("delta_rs_options.py", "storage_options", endpoint, user)
+def url(way):
+    return lambda path: f"{way[:2]}://{path}"
 
 
 @pytest.fixture
-def load(options):
-    return lambda user, path, **more: DeltaTable(f"s3://{path}", storage_options=options(user), **more)
+def options(way, client_config, endpoint, tls_endpoint, monkeypatch):
+    if way in ("s3", "az-key"):
+        return lambda user: json.loads(client_config("delta-rs", endpoint, user, way == "az-key"))
+    secure, authority = tls_endpoint
+    monkeypatch.setenv("SSL_CERT_FILE", str(authority))
+
+    def with_token(user):
+        place = {"azure_storage_endpoint": secure, "azure_storage_account_name": "onelake"}
+        if way == "az-token":
+            return place | {"azure_storage_token": signin.token(secure, authority, user)}
+        client = {"azure_storage_client_id": user, "azure_storage_client_secret": secret_of(user)}
+        return place | client | {"azure_storage_authority_host": secure, "azure_storage_tenant_id": "_auth"}
+
+    return with_token
 
 
 @pytest.fixture
-def written(options, folder):
+def load(url, options):
+    return lambda user, path, **more: DeltaTable(url(path), storage_options=options(user), **more)
+
+
+@pytest.fixture
+def written(url, options, folder):
     """A table that holds ORDERS, in one commit."""
-    write_deltalake(f"s3://{folder}", table(ORDERS), partition_by=["region"], storage_options=options(CONTRIBUTOR))
+    write_deltalake(url(folder), table(ORDERS), partition_by=["region"], storage_options=options(CONTRIBUTOR))
     return folder
 
 

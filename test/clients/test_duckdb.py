@@ -3,18 +3,18 @@ from contextlib import ExitStack
 import duckdb
 import pytest
 
-from harness import duck, settings
+from harness import duck
 from harness.data import HIDDEN, HIDDEN_FOLDER, ORDERS
 from harness.policy import CONTRIBUTOR, GRANTED, ITEM, LAKE_BUCKET, REPORTER, SHORTCUTS, VIEWER, stored
 
 
 @pytest.fixture
-def connect(endpoint):
+def connect(client_config, endpoint):
     with ExitStack() as opened:
 
         def as_user(user):
             connection = opened.enter_context(duck.connect())
-            return connection.execute(settings.text("duckdb.sql", endpoint, user))
+            return connection.execute(client_config("duckdb", endpoint, user))
 
         yield as_user
 

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from harness import processes, settings
+from harness import processes
 from harness.data import HIDDEN, VISITS, read_tree, write_tree
 from harness.policy import CONTRIBUTOR, GRANTED, ITEM, VIEWER, stored
 
@@ -10,10 +10,10 @@ FILES = {"a.txt": b"a", "deep/er/b c+d.txt": b"b", "empty": b""}
 
 
 @pytest.fixture
-def rclone(endpoint, tmp_path):
+def rclone(client_config, endpoint, tmp_path):
     def run(user, *arguments, check=True):
         config = tmp_path / "rclone.conf"
-        config.write_text(settings.text("rclone.ini", endpoint, user))
+        config.write_text(client_config("rclone", endpoint, user))
         # A retry would hide a request that fails.
         once = ["--retries", "1", "--low-level-retries", "1"]
         return processes.run(["rclone", "--config", config, *once, *arguments], check=check)

@@ -22,6 +22,9 @@ HIDDEN = [
 ]
 HIDDEN_FOLDER = f"{ITEM}/Files/raw/2026/apac"
 HIDDEN_TABLE = f"{HIDDEN_FOLDER}/delta"
+AWKWARD_NAMES = ["a b", "a+b", "a%20b", "100%", "a&b=c", "a?b#c", "a;b,c", "it's (1)~", "<a>", "é", "日本語"]
+# Shared Key sorts these as .NET does, which is not by their bytes.
+METADATA = {"a1": "digit", "a_b": "underscore", "a_1": "both", "ab": "two  spaces", "_a": "first", "a": "short"}
 # Each folder above the grant, with the one name that the Viewer sees in it.
 WAY = {ITEM: "Files", f"{ITEM}/Files": "raw", f"{ITEM}/Files/raw": "2026", f"{ITEM}/Files/raw/2026": "emea"}
 
@@ -60,3 +63,8 @@ def write_tree(folder: Path, files: dict[str, bytes]) -> Path:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(body)
     return folder
+
+
+def key(path: str) -> str:
+    """Returns a path without its workspace, as Azure's clients take it."""
+    return path.partition("/")[2]

@@ -1,6 +1,7 @@
 """The lake folder that the tests serve: who may do what."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 
 from harness.minio import LAKE_BUCKET, PARTNER_BUCKET, Store
@@ -72,6 +73,10 @@ def write(folder: Path, store: Store, settings: dict[str, object]) -> None:
             "value": [{"name": "Targets", "read": ["Files/targets"], "members": [REPORTER]}]
         },
     }
+    save(folder, files)
+
+
+def save(folder: Path, files: Mapping[str, object]) -> None:
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(json.dumps(content, indent=2))

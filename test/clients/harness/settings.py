@@ -1,4 +1,4 @@
-"""Fills in the files of settings/, which docs/clients.md shows as they are."""
+"""The clients' settings, from client-config or from settings/. docs/clients.md shows both as they are."""
 
 from pathlib import Path
 from typing import Any

@@ -1,8 +1,0 @@
-CREATE SECRET (
-    TYPE s3,
-    ENDPOINT '127.0.0.1:9100',
-    URL_STYLE 'path',
-    USE_SSL false,
-    KEY_ID 'YOUR_KEY',
-    SECRET 'YOUR_SECRET'
-);
