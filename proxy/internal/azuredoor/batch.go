@@ -80,7 +80,7 @@ func parseBatch(contentType string, data []byte) (parts []*subrequest, err error
 	reader := multipart.NewReader(bytes.NewReader(data), boundary)
 	for len(parts) <= maxBatch {
 		part, err := reader.NextRawPart()
-		if err == io.EOF && len(parts) > 0 { // a wrapped one means that the batch was cut off
+		if err == io.EOF && len(parts) > 0 { //nolint:errorlint // a wrapped one means that the batch was cut off
 			return parts, nil
 		} else if err != nil {
 			return nil, errors.New("it has none, or is malformed")

@@ -176,5 +176,5 @@ func (c *call) send(status int, contentType string, body []byte) {
 	c.set("Content-Type", contentType)
 	c.set("Content-Length", strconv.Itoa(len(body)))
 	c.w.WriteHeader(status)
-	_, _ = c.w.Write(body) //nolint:gosec // JSON, XML or multipart, under its own type
+	_, _ = c.w.Write(body) // JSON, XML or multipart, under its own type
 }
