@@ -41,15 +41,15 @@ def store(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def lake(store, tmp_path_factory):
+def plain_lake(store, tmp_path_factory):
     folder = tmp_path_factory.mktemp("gateway") / "lake"
     policy.write(folder, store, {})
     return folder
 
 
 @pytest.fixture(scope="session")
-def endpoint(binary, lake):
-    with gateway.start(binary, lake, lake.parent) as url:
+def endpoint(binary, plain_lake):
+    with gateway.start(binary, plain_lake, plain_lake.parent) as url:
         yield url
 
 
@@ -74,10 +74,10 @@ def tls_endpoint(binary, tls_lake):
 
 
 @pytest.fixture(scope="session")
-def client_config(binary, lake, tls_lake):
+def client_config(binary, plain_lake, tls_lake):
     @cache
     def printed(client, endpoint, user, azure=False):
-        served = tls_lake if endpoint.startswith("https://") else lake
+        served = tls_lake if endpoint.startswith("https://") else plain_lake
         return settings.client_config(binary, served, client, endpoint, user, azure)
 
     return printed
