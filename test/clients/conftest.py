@@ -2,26 +2,19 @@ import os
 import re
 import signal
 from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
 from unittest import mock
 
 import pytest
 import trustme
 
-from harness import data, environment, gateway, minio, policy, processes
-
-CHECKOUT = Path(__file__).parents[2]
-# Go needs the user's own caches and module proxy. Nothing else runs with these.
-USER_ENVIRONMENT = dict(os.environ)
+from harness import data, environment, gateway, go, minio, policy, settings, signin
 
 
 def pytest_configure():
     # So that the fixtures still end their servers when the run is terminated.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-
-
-def go(*arguments):
-    return processes.run(["go", *arguments], cwd=CHECKOUT, env=USER_ENVIRONMENT, seconds=1200).stdout.strip()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -32,41 +25,62 @@ def _isolated(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def binary(tmp_path_factory):
-    if given := USER_ENVIRONMENT.get("LAKEGATE_BINARY"):
+    if given := go.USER_ENVIRONMENT.get("LAKEGATE_BINARY"):
         return Path(given)
     built = tmp_path_factory.mktemp("build") / "gateway"
-    go("build", "-o", built, "./cmd/gateway")
+    go.run("build", "-o", built, "./cmd/gateway")
     return built
 
 
 @pytest.fixture(scope="session")
 def store(tmp_path_factory):
     folder = tmp_path_factory.mktemp("minio")
-    with minio.start(Path(go("run", "./test/servers/install", "minio")), folder) as started:
+    with minio.start(go.installed("minio"), folder) as started:
         data.seed(started, tmp_path_factory.mktemp("seed"))
         yield started
 
 
 @pytest.fixture(scope="session")
-def endpoint(binary, store, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("gateway")
-    policy.write(folder / "lake", store, {})
-    with gateway.start(binary, folder / "lake", folder) as url:
+def plain_lake(store, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("gateway") / "lake"
+    policy.write(folder, store, {})
+    return folder
+
+
+@pytest.fixture(scope="session")
+def endpoint(binary, plain_lake):
+    with gateway.start(binary, plain_lake, plain_lake.parent) as url:
         yield url
 
 
 @pytest.fixture(scope="session")
-def tls_endpoint(binary, store, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("gateway-tls")
+def tls_lake(store, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("gateway-tls") / "lake"
+    policy.write(folder, store, {"tls": {"cert": "tls/cert.pem", "key": "tls/key.pem"}})
+    (folder / "tls").mkdir()
     authority = trustme.CA()
-    authority.cert_pem.write_to_path(folder / "ca.pem")
+    authority.cert_pem.write_to_path(folder / "tls/ca.pem")
     issued = authority.issue_cert("127.0.0.1", "sales.localhost")
-    issued.cert_chain_pems[0].write_to_path(folder / "cert.pem")
-    issued.private_key_pem.write_to_path(folder / "key.pem")
-    policy.write(folder / "lake", store, {"tls": {"cert": "../cert.pem", "key": "../key.pem"}})
-    with gateway.start(binary, folder / "lake", folder) as url:
+    issued.cert_chain_pems[0].write_to_path(folder / "tls/cert.pem")
+    issued.private_key_pem.write_to_path(folder / "tls/key.pem")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def tls_endpoint(binary, tls_lake):
+    with gateway.start(binary, tls_lake, tls_lake.parent) as url:
         assert url.startswith("https://")
-        yield url, folder / "ca.pem"
+        yield url, tls_lake / "tls/ca.pem"
+
+
+@pytest.fixture(scope="session")
+def client_config(binary, plain_lake, tls_lake):
+    @cache
+    def printed(client, endpoint, user, azure=False):
+        served = tls_lake if endpoint.startswith("https://") else plain_lake
+        return settings.client_config(binary, served, client, endpoint, user, azure)
+
+    return printed
 
 
 @pytest.fixture(params=["http", "tls"])
@@ -77,6 +91,14 @@ def either_endpoint(request, monkeypatch):
     url, authority = request.getfixturevalue("tls_endpoint")
     monkeypatch.setenv("AWS_CA_BUNDLE", str(authority))
     return url
+
+
+@pytest.fixture(params=["key", "token"])
+def sign_in(request):
+    """Gives the arguments of an Azure SDK's service client for a user. They send a token only over TLS."""
+    if request.param == "key":
+        return partial(signin.with_key, request.getfixturevalue("endpoint"))
+    return partial(signin.with_token, *request.getfixturevalue("tls_endpoint"))
 
 
 @pytest.fixture
