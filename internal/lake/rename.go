@@ -72,6 +72,24 @@ func (s *Session) Rename(ctx context.Context, source Source, path workspace.Path
 	return info, s.forgetName(ctx, from, &moved)
 }
 
+// MoveTarget returns the name that mv would give to source: inside path if that is
+// another folder, and otherwise path itself. A hidden folder counts as none.
+func (s *Session) MoveTarget(ctx context.Context, source, path workspace.Path) (workspace.Path, error) {
+	if source.AsFile() == path.AsFile() || !s.snapshot.Decide(s.caller, access.List, path.AsFolder()).Allowed {
+		return path, nil
+	}
+	if _, err := s.authorize(access.List, path.AsFolder()); err != nil {
+		return path, err
+	}
+	occupant, err := s.lookFor(ctx, path)
+	if occupant == nil || !occupant.IsFolder {
+		return path, err
+	}
+	_, name := source.Split()
+	child, err := workspace.ParsePath(name)
+	return path.AsFolder().Join(child), err
+}
+
 func (s *Session) authorizeRename(ctx context.Context, source, path workspace.Path) (removal *access.Decision, from, to place, err error) {
 	if _, err = s.authorize(access.Read, source.AsFile()); err != nil {
 		return nil, from, to, err

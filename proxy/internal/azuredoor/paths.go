@@ -60,7 +60,14 @@ func renamePath(c *call) error {
 	if err != nil {
 		return err
 	}
-	info, err := c.session.Rename(c.context(), lake.Source{Path: source, If: c.sourceCondition()}, c.path, c.condition())
+	// Hadoop leaves it to the server to move into a folder that exists. The SDKs opt out with mode=legacy.
+	target := c.path
+	if !strings.EqualFold(c.param("mode"), "legacy") && c.header("If-None-Match") == "*" {
+		if target, err = c.session.MoveTarget(c.context(), source, c.path); err != nil {
+			return err
+		}
+	}
+	info, err := c.session.Rename(c.context(), lake.Source{Path: source, If: c.sourceCondition()}, target, c.condition())
 	switch {
 	case errors.Is(err, fault.NameConflict):
 		return refusal(http.StatusConflict, "InvalidSourceOrDestinationResourceType", "%v", err)
