@@ -58,6 +58,9 @@ func Render(client string, azure bool, gateway Gateway) (string, error) {
 	if !slices.Contains(Clients, client) {
 		return "", fmt.Errorf("there are no settings for %q; the clients are %s", client, strings.Join(Clients, ", "))
 	}
+	if client == "spark-abfs" && !gateway.TLS() {
+		return "", fmt.Errorf("%s is plain HTTP, and Hadoop's ABFS always uses TLS with OAuth; set \"tls\" in gateway.json, or use spark-s3a", gateway.URL)
+	}
 	name := client
 	if azure && client != "spark-abfs" {
 		name += "-azure"
