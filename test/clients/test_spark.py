@@ -1,14 +1,10 @@
 import json
-import os
-from unittest import mock
 
 import pytest
 from py4j.protocol import Py4JJavaError
-from pyspark import SparkContext
 from pyspark.errors import AnalysisException
-from pyspark.sql import SparkSession
 
-from harness import settings
+from harness import java, policy, settings
 from harness.data import HIDDEN, HIDDEN_FOLDER, HIDDEN_TABLE, ORDERS, WAY
 from harness.policy import (
     CONTRIBUTOR,
@@ -23,60 +19,38 @@ from harness.policy import (
     VIEWER,
     stored,
 )
-from harness.spark import jars, local_environment
+from harness.spark import children, frame, reconfigure, rows, running
 
 both_committers = pytest.mark.parametrize("magic", [False, True], ids=["renaming", "magic"])
 
 
 @pytest.fixture(scope="module")
-def session(endpoint, tmp_path_factory):
-    """One JVM for all the tests, since it is slow to start."""
-    builder = SparkSession.builder.config("spark.driver.extraClassPath", os.pathsep.join(jars("*.jar")))
-    for name in ("spark.properties", "spark-delta.properties"):
-        builder = builder.config(map=settings.properties(name, endpoint, CONTRIBUTOR))
-    with mock.patch.dict(os.environ, local_environment(tmp_path_factory.mktemp("spark"))):
-        spark = builder.getOrCreate()
-    jvm = SparkContext._gateway.proc
-    try:
+def connection(binary, store, endpoint, tmp_path_factory):
+    """Returns the settings that client-config prints for a user."""
+    lake = tmp_path_factory.mktemp("lake")
+    policy.write(lake, store, {})
+    return lambda user: java.properties(settings.client_config(binary, lake, "spark-s3a", endpoint, user))
+
+
+@pytest.fixture(scope="module")
+def session(connection, endpoint, tmp_path_factory):
+    conf = connection(CONTRIBUTOR) | settings.properties("spark-delta.properties", endpoint, CONTRIBUTOR)
+    with running(tmp_path_factory.mktemp("spark"), conf) as spark:
         yield spark
-        spark.stop()
-    finally:
-        jvm.kill()
-        jvm.wait()
 
 
 @pytest.fixture
-def spark_as(session, endpoint):
+def spark_as(session, connection, endpoint):
     def switch(user, *, magic=False):
         committer = "spark-magic.properties" if magic else "spark-renaming.properties"
-        conf = settings.properties("spark.properties", endpoint, user) | settings.properties(committer, endpoint, user)
-        for name, value in conf.items():
-            if name.startswith("spark.hadoop."):
-                session._jsc.hadoopConfiguration().set(name.removeprefix("spark.hadoop."), value)
-            else:
-                session.conf.set(name, value)
-        # Both caches hold the last user's credentials, or what those could read.
-        session._jvm.org.apache.spark.sql.delta.DeltaLog.clearCache()
-        session._jvm.org.apache.hadoop.fs.FileSystem.closeAll()
+        reconfigure(session, connection(user) | settings.properties(committer, endpoint, user))
         return session
 
     return switch
 
 
-def frame(spark, orders):
-    # In SQL, so that no Python worker has to start.
-    values = ", ".join(map(repr, orders))
-    return spark.sql(f"SELECT * FROM VALUES {values} AS orders (id, region, amount)")
-
-
-def rows(orders):
-    return sorted(map(tuple, orders.select("id", "region", "amount").collect()))
-
-
-def children(spark, folder):
-    path = spark._jvm.org.apache.hadoop.fs.Path(f"s3a://{folder}")
-    filesystem = path.getFileSystem(spark._jsc.hadoopConfiguration())
-    return sorted(status.getPath().getName() for status in filesystem.listStatus(path))
+def test_the_documented_settings_are_the_printed_ones(connection, endpoint):
+    assert settings.properties("spark.properties", endpoint, VIEWER) == connection(VIEWER)
 
 
 def assert_stored_under_own_names(store, target, orders, url):
@@ -96,7 +70,7 @@ def test_partitioned_parquet(spark_as, store, folder, magic):
 
     frame(spark, [(5, "far west", 50)]).write.partitionBy("region").mode("overwrite").parquet(url)
     assert rows(spark.read.parquet(url)) == [(5, "far west", 50)]
-    assert children(spark, folder) == ["_SUCCESS", "region=far west"]
+    assert children(spark, url) == ["_SUCCESS", "region=far west"]
     # Only S3A's own committers write a report.
     assert bool(store.get(stored(f"{folder}/_SUCCESS"))) == magic
 
@@ -183,7 +157,7 @@ def test_overwrite_at_the_root_of_a_writable_shortcut(spark_as, store, name, tar
         frame(spark, orders).write.mode("overwrite").parquet(url)
         assert rows(spark.read.parquet(url)) == orders
         assert_stored_under_own_names(store, f"{targets}/{name}", spark.read.parquet(url), url)
-    assert name in children(spark, SHORTCUTS)
+    assert name in children(spark, f"s3a://{SHORTCUTS}")
     assert store.files(stored(SHORTCUTS)) == []
 
 
@@ -207,7 +181,7 @@ def test_viewer_sees_only_the_way_to_the_grant(spark_as):
 
     spark = spark_as(VIEWER)
     for above, name in WAY.items():
-        assert children(spark, above) == [name]
+        assert children(spark, f"s3a://{above}") == [name]
     from_the_top = spark.read.options(recursiveFileLookup=True, pathGlobFilter="*.csv")
     for visits in (spark.read.csv(pattern, header=True), from_the_top.csv(f"s3a://{ITEM}", header=True)):
         assert list(map(tuple, visits.collect())) == [("emea", "412")]
