@@ -47,7 +47,7 @@ func (s *Session) Copy(ctx context.Context, source Source, path workspace.Path, 
 	}
 	defer release()
 	attributesFor := func(content *object.Content) object.Attributes {
-		return content.Attributes.With(*cmp.Or(replacement, &object.Attributes{}))
+		return content.With(*cmp.Or(replacement, &object.Attributes{}))
 	}
 
 	// A store's own copy cannot be trusted with a condition on the target.

@@ -34,19 +34,28 @@ func peakHeap(work func()) float64 {
 }
 
 // BenchmarkMemory compares the peak heap of gateway and client together for a
-// PUT and a GET of 1 GiB with that for 64 MiB.
+// write and a read of 1 GiB with that for 64 MiB.
 func BenchmarkMemory(b *testing.B) {
-	for _, backend := range []Backend{Disk, MinIO} {
-		b.Run(backend.Name, func(b *testing.B) {
-			c := Start(b, Files{
-				"gateway.json": Settings(backend.NewStore(b)), "principals.json": Users("writer"),
+	for _, c := range []struct {
+		name    string
+		backend Backend
+		write   func(c *Client, size int64)
+	}{{"disk", Disk, put}, {"minio", MinIO, put}, {"minio by append", MinIO, appendAndFlush}} {
+		b.Run(c.name, func(b *testing.B) {
+			client := Start(b, Files{
+				"gateway.json": Settings(c.backend.NewStore(b)), "principals.json": Users("writer"),
 				"workspaces/sales/workspace.json":            `{"roleAssignments": [{"principal": "writer", "role": "Contributor"}]}`,
 				"workspaces/sales/lake.Lakehouse/roles.json": `{}`,
 			}).As(b, "writer")
+			peakFor := func(size int64) float64 {
+				return peakHeap(func() {
+					c.write(client, size)
+					readAndDelete(b, client, size)
+				})
+			}
 			var small, large float64
 			for b.Loop() {
-				small = max(small, peakHeap(func() { roundTrip(b, c, 64<<20) }))
-				large = max(large, peakHeap(func() { roundTrip(b, c, 1<<30) }))
+				small, large = max(small, peakFor(64<<20)), max(large, peakFor(1<<30))
 			}
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(large/(1<<20), "peak-MiB")
@@ -55,16 +64,32 @@ func BenchmarkMemory(b *testing.B) {
 	}
 }
 
-func roundTrip(b *testing.B, c *Client, size int64) {
-	const key = "sales/lake.Lakehouse/Files/large"
-	put := c.Build(Request{Method: "PUT", Path: key, Mode: Unsigned})
-	put.Body, put.ContentLength = io.NopCloser(io.LimitReader(rand.NewChaCha8([32]byte{}), size)), size
-	c.Do(put).OK()
-	response, err := c.Transport.RoundTrip(c.Build(Request{Method: "GET", Path: key}))
+const largeKey = "sales/lake.Lakehouse/Files/large"
+
+func randomBody(size int64) io.ReadCloser {
+	return io.NopCloser(io.LimitReader(rand.NewChaCha8([32]byte{}), size))
+}
+
+func put(c *Client, size int64) {
+	request := c.Build(Request{Method: "PUT", Path: largeKey, Mode: Unsigned})
+	request.Body, request.ContentLength = randomBody(size), size
+	c.Do(request).OK()
+}
+
+func appendAndFlush(c *Client, size int64) {
+	c.DFS().Put(largeKey, "").Want(201)
+	request := c.DFS().Build(Request{Method: "PATCH", Path: largeKey, Query: Pairs{"action": "append", "position": "0"}})
+	request.Body, request.ContentLength = randomBody(size), -1 // a length would have had to be signed
+	c.Do(request).Want(202)
+	c.DFS().Flush(largeKey, int(size)).OK()
+}
+
+func readAndDelete(b *testing.B, c *Client, size int64) {
+	response, err := c.Transport.RoundTrip(c.Build(Request{Method: "GET", Path: largeKey}))
 	Check(b, err)
 	defer response.Body.Close()
 	if read, err := io.Copy(io.Discard, response.Body); read != size {
 		b.Fatalf("read %d of %d bytes: %v", read, size, err)
 	}
-	c.Delete(key).Want(204)
+	c.Delete(largeKey).Want(204)
 }

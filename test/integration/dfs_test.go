@@ -172,6 +172,7 @@ func TestAzureAddresses(t *testing.T) {
 				a.Call("GET", account+folder+"a/hidden.txt", "").Want(403, "AuthorizationPermissionMismatch")
 			}
 			a.Call("GET", account+"sales", "restype=container&comp=list&startFrom=lake.Lakehouse/Files/a/b/s").OK().WantText("seen.txt")
+			wantEqual(t, "from an offset", a.Call("GET", account+"short", "restype=container&comp=list&startFrom=a/b/s").OK().Field("Name"), "a/b/seen.txt")
 			a.Call("HEAD", account+"sales", "resource=filesystem").OK()
 			a.Call("GET", account+"absent", "restype=container").Want(404, "ContainerNotFound")
 			a.Call("GET", account+"absent", "resource=filesystem").Want(404, "FilesystemNotFound")

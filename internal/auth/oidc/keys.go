@@ -46,7 +46,7 @@ func (s *keySet) verify(ctx context.Context, token *jose.JSONWebSignature, now t
 	}
 	done := s.refresh(ctx, now)
 	if signed && known.err != nil && now.Sub(known.tried) < outageMemory {
-		return nil //nolint:nilerr // during an outage, requests do not wait for every new try
+		return nil // during an outage, requests do not wait for every new try
 	}
 	if done != nil {
 		select {

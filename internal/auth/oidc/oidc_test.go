@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -100,4 +101,26 @@ func FuzzVerify(f *testing.F) {
 			t.Errorf("got %v", err)
 		}
 	})
+}
+
+func TestAnOldOutageDoesNotKeepAWithdrawnKey(t *testing.T) {
+	issuer := idp.NewIssuer(t)
+	var down atomic.Bool
+	front := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if down.Load() {
+			w.WriteHeader(http.StatusInternalServerError)
+		} else {
+			issuer.Config.Handler.ServeHTTP(w, r)
+		}
+	}))
+	defer front.Close()
+	verify, token := verifierOf(t, issuer.URL, front.URL+"/keys"), issuer.Token(job)
+	harness.Check(t, verify(token, 0))
+	down.Store(true)
+	harness.Check(t, verify(token, keysFresh+time.Minute))
+	down.Store(false)
+	issuer.Rotate()
+	if err := verify(token, keysUsable-time.Minute); !errors.Is(err, errSignature) {
+		t.Errorf("got %v", err)
+	}
 }
