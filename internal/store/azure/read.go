@@ -64,7 +64,7 @@ func (s *Store) lookAndRead(ctx context.Context, key workspace.Path, read object
 	if read.Part == 0 {
 		content.Span, err = read.Range.Within(found.Size)
 	} else {
-		content.Span, content.Parts, err = found.kept.part(read.Part)
+		content.Span, content.Parts, err = found.kept.Part(read.Part, found.kept.Size)
 	}
 	if err == nil && !read.InfoOnly {
 		content.Body, err = s.open(ctx, found, content.Span)

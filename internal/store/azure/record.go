@@ -10,7 +10,6 @@ import (
 	"github.com/Azure/azure-sdk-for-go/sdk/storage/azblob/blob"
 
 	"lakegate/internal/checksum"
-	"lakegate/internal/fault"
 	"lakegate/internal/object"
 	"lakegate/internal/store"
 )
@@ -32,10 +31,7 @@ type record struct {
 
 	ETag     string       `json:"etag"`
 	Checksum checksum.Sum `json:"checksum,omitzero"`
-	// Parts holds a multipart object's part sizes, as runs of size and count.
-	Parts [][2]int64 `json:"parts,omitempty"`
-	// PartsDropped is set if the runs were too many to keep.
-	PartsDropped bool `json:"partsDropped,omitempty"`
+	store.PartSizes
 
 	// Attributes holds those that Azure would refuse or alter.
 	object.Attributes
@@ -140,33 +136,4 @@ func (r *record) describes(size int64, digest []byte) bool {
 	_, known := checksum.Lookup(string(r.Checksum.Algorithm))
 	return r.Size == size && len(digest) > 0 && bytes.Equal(r.MD5, digest) && etagShape.MatchString(r.ETag) &&
 		(r.Parts == nil || left == 0) && (known || r.Checksum == checksum.Sum{})
-}
-
-func (r *record) addPart(size int64) {
-	if last := len(r.Parts) - 1; last >= 0 && r.Parts[last][0] == size {
-		r.Parts[last][1]++
-		return
-	}
-	r.Parts = append(r.Parts, [2]int64{size, 1})
-}
-
-// part returns where a part lies, and how many parts there are.
-func (r *record) part(number int) (span object.Span, count int, err error) {
-	if r.PartsDropped {
-		return span, 0, fault.New(fault.Unsupported, "this object's parts are too uneven to be read by number; use a range")
-	}
-	if r.Parts == nil && number == 1 {
-		return object.Span{Length: r.Size}, 0, nil
-	}
-	err = store.ErrNoSuchPart
-	var offset int64
-	for _, run := range r.Parts {
-		size, length := run[0], run[1]
-		if before := int64(number - count - 1); before >= 0 && before < length {
-			span, err = object.Span{Offset: offset + before*size, Length: size}, nil
-		}
-		offset += size * length
-		count += int(length)
-	}
-	return span, count, err
 }

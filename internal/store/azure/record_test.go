@@ -37,7 +37,7 @@ func FuzzForeignRecord(f *testing.F) {
 		blob := properties{size: 10, metadata: map[string]*string{recordName: new(base64.StdEncoding.EncodeToString([]byte(text)))}}
 		blob.headers.BlobContentMD5 = []byte{1}
 		got := blob.version("file")
-		span, _, _ := got.kept.part(number)
+		span, _, _ := got.kept.Part(number, got.kept.Size)
 		if got.Size != 10 || !etagShape.MatchString(got.ETag) || span.Offset < 0 || span.Length < 0 || span.Offset+span.Length > 10 {
 			t.Errorf("%+v has the part %+v", got, span)
 		}

@@ -147,7 +147,7 @@ func (s *Store) CompleteUpload(ctx context.Context, target store.Target, id stri
 			return object.Info{}, store.ErrInvalidPart
 		}
 		chosen, digests = append(chosen, part), append(digests, digest...)
-		content.kept.addPart(part.Size)
+		content.kept.AddPart(part.Size)
 		content.kept.Size += part.Size
 	}
 	content.kept.ETag = fmt.Sprintf("%x-%d", md5Of(digests), len(parts))

@@ -162,11 +162,11 @@ func TestPruningLosesNoConcurrentWrite(t *testing.T) {
 func TestUnevenPartsStillFitTheRecord(t *testing.T) {
 	var kept record
 	for size := range int64(object.MaxParts) {
-		kept.addPart(object.MinPartSize + size)
+		kept.AddPart(object.MinPartSize + size)
 	}
 	_, err := kept.encode()
 	check(t, err)
-	if _, _, err := kept.part(1); !errors.Is(err, fault.Unsupported) {
+	if _, _, err := kept.Part(1, kept.Size); !errors.Is(err, fault.Unsupported) {
 		t.Errorf("got %v", err)
 	}
 }

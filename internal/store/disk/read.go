@@ -8,7 +8,6 @@ import (
 
 	"lakegate/internal/fault"
 	"lakegate/internal/object"
-	"lakegate/internal/store"
 	"lakegate/workspace"
 )
 
@@ -47,33 +46,12 @@ func contentOf(file *os.File, key workspace.Path, read object.Read) (*object.Con
 	if read.Part == 0 {
 		content.Span, err = read.Range.Within(kept.Size)
 	} else {
-		content.Span, content.Parts, err = kept.part(read.Part)
+		content.Span, content.Parts, err = kept.Part(read.Part, kept.Size)
 	}
 	if err != nil {
 		return nil, err
 	}
 	return content, nil
-}
-
-// part returns where a part lies, and how many parts there are.
-func (r *record) part(number int) (span object.Span, count int, err error) {
-	if r.PartsDropped {
-		return span, 0, fault.New(fault.Unsupported, "this object's parts are too uneven to be read by number; use a range")
-	}
-	if r.Parts == nil && number == 1 {
-		return object.Span{Length: r.Size}, 0, nil
-	}
-	err = store.ErrNoSuchPart
-	var offset int64
-	for _, run := range r.Parts {
-		size, length := run[0], run[1]
-		if before := int64(number - count - 1); before >= 0 && before < length {
-			span, err = object.Span{Offset: offset + before*size, Length: size}, nil
-		}
-		offset += size * length
-		count += int(length)
-	}
-	return span, count, err
 }
 
 // current returns what a key holds now, or nil.

@@ -15,6 +15,7 @@ import (
 	"lakegate/internal/checksum"
 	"lakegate/internal/fault"
 	"lakegate/internal/object"
+	"lakegate/internal/store"
 	"lakegate/listing"
 )
 
@@ -33,10 +34,7 @@ type record struct {
 	ETag     string       `json:"etag"`
 	Checksum checksum.Sum `json:"checksum,omitzero"`
 	object.Attributes
-	// Parts holds a multipart object's part sizes, as runs of size and count.
-	Parts [][2]int64 `json:"parts,omitempty"`
-	// PartsDropped is set if the runs were too many to keep.
-	PartsDropped bool `json:"partsDropped,omitempty"`
+	store.PartSizes
 
 	// folderKey is set for a folder whose own key was put.
 	folderKey bool

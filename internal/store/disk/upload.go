@@ -187,7 +187,7 @@ func (d draft) join(upload *os.File, parts []object.Part) (object.Info, error) {
 				return store.ErrInvalidPart
 			}
 			digests.Write(digest)
-			kept.addPart(part.Size)
+			kept.AddPart(part.Size)
 			_, err = io.Copy(d.File, file)
 			return classify(err)
 		}); err != nil {
@@ -196,14 +196,6 @@ func (d draft) join(upload *os.File, parts []object.Part) (object.Info, error) {
 	}
 	kept.ETag = fmt.Sprintf("%x-%d", digests.Sum(nil), len(parts))
 	return kept.stamp(d.File)
-}
-
-func (r *record) addPart(size int64) {
-	if last := len(r.Parts) - 1; last >= 0 && r.Parts[last][0] == size {
-		r.Parts[last][1]++
-		return
-	}
-	r.Parts = append(r.Parts, [2]int64{size, 1})
 }
 
 // AbortUpload implements store.Store.
