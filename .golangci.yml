@@ -52,9 +52,10 @@ linters:
             - {pkg: lakegate/roles, desc: a store knows no rules}
             - {pkg: lakegate/shortcuts, desc: a store knows no rules}
         the-decision-does-no-io:
-          files: ["**/internal/access/*.go", "**/roles/*.go", "**/shortcuts/*.go", "**/workspace/*.go"]
+          files: ["**/internal/access/*.go", "**/internal/posix/*.go", "**/roles/*.go", "**/shortcuts/*.go", "**/workspace/*.go"]
           list-mode: strict
           allow:
+            - cmp
             - crypto/sha256
             - errors
             - fmt
@@ -62,11 +63,13 @@ linters:
             - math
             - path
             - slices
+            - strconv
             - strings
             - testing
             - unicode/utf8
             - github.com/google/uuid
             - lakegate/internal/location
+            - lakegate/internal/posix
             - lakegate/internal/secret
             - lakegate/roles
             - lakegate/shortcuts

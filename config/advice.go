@@ -10,6 +10,7 @@ import (
 // It compares roles in pairs, so it runs for Validate and not on every reload.
 func (l *loader) advise() {
 	for _, item := range l.items {
+		l.warnOfLiftedConstraints(item)
 		profiles := make([]*roleProfile, len(item.roleList))
 		for i, role := range item.roleList {
 			profiles[i] = profileOf(role, item.Item.Item, l.policy.Principals)

@@ -3,6 +3,7 @@ package config
 import (
 	"lakegate/config/internal/jsonfile"
 	"lakegate/internal/location"
+	"lakegate/roles"
 	"lakegate/workspace"
 )
 
@@ -16,15 +17,16 @@ type connectionForm struct {
 	Name jsonfile.Text `field:"name,required"`
 	ID   jsonfile.Text `field:"id" doc:"A GUID. Default: derived from the name."`
 	serviceForm
-	Scope jsonfile.Text    `field:"scope" doc:"What shortcuts must stay inside: BUCKET/PREFIX for s3, CONTAINER/PREFIX for azure, a subfolder for disk."`
-	Users []jsonfile.Text  `field:"users" doc:"Who may create shortcuts with this connection."`
-	ACL   jsonfile.Refused `field:"acl" doc:"allow/deny lists"`
+	Scope jsonfile.Text   `field:"scope" doc:"What shortcuts must stay inside: BUCKET/PREFIX for s3, CONTAINER/PREFIX for azure, a subfolder for disk."`
+	Users []jsonfile.Text `field:"users" doc:"Who may create shortcuts with this connection."`
+	ACL   listForm        `field:"acl" doc:"An allow/deny list that narrows who may use the connection's shortcuts."`
 }
 
 // A connection is a credential for external shortcuts. Its store names no bucket yet.
 type connection struct {
 	store location.Store
 	scope workspace.Path
+	list  *roles.List
 }
 
 func (l *loader) loadConnections() {
@@ -36,6 +38,9 @@ func (l *loader) loadConnections() {
 		conn.store.Connection = entry.Name.Value
 		if entry.Scope.IsSet() {
 			conn.scope, _ = parsePath(entry.Scope)
+		}
+		if conn.list = l.list(&entry.ACL, "connection "+entry.Name.Value); conn.list != nil {
+			conn.list.OnConnection = true
 		}
 		for _, user := range entry.Users {
 			l.principal(user)

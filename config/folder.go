@@ -31,7 +31,7 @@ type version struct {
 	snapshot *access.Snapshot
 	settings Settings
 	warnings []Problem
-	placed   map[string]bool
+	required map[requirement]bool
 }
 
 // Open loads a lake folder. Its error lists every fault, one on a line.
@@ -91,11 +91,11 @@ func (f *Folder) Snapshot() *access.Snapshot { return f.inForce.Load().snapshot 
 func (f *Folder) Fault() error { return *f.fault.Load() }
 
 func (f *Folder) load(overlay map[string][]byte) *loader {
-	var placed map[string]bool
+	var required map[requirement]bool
 	if current := f.inForce.Load(); current != nil {
-		placed = current.placed
+		required = current.required
 	}
-	return load(f.dir, placed, overlay)
+	return load(f.dir, required, overlay)
 }
 
 // reload puts the files in force if they are valid. The caller holds f.loading.
@@ -110,7 +110,7 @@ func (f *Folder) reload() error {
 	problems := l.problems()
 	err := faultsIn(problems)
 	if err == nil {
-		f.inForce.Store(&version{access.NewSnapshot(l.policy), l.settings, problems, l.placed})
+		f.inForce.Store(&version{access.NewSnapshot(l.policy), l.settings, problems, l.required})
 	}
 	f.fault.Store(&err)
 	return err

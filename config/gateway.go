@@ -8,6 +8,7 @@ import (
 
 	"lakegate/config/internal/jsonfile"
 	"lakegate/internal/secret"
+	"lakegate/workspace"
 )
 
 // formatVersion is the newest layout of a lake folder that this release reads.
@@ -129,7 +130,7 @@ func (l *loader) resolveGateway(form gatewayForm) {
 	item, missing := l.item(spaceName, itemName)
 	if top, _ := folder.Cut(); item == nil {
 		form.BucketHome.Errorf("bucketHome is WORKSPACE/ITEM/FOLDER, but %s", missing)
-	} else if !isDataFolder(top) {
+	} else if !isDataFolder(top) && item.Type != workspace.Filesystem {
 		form.BucketHome.Errorf("bucketHome must be Files or Tables of its item, or a folder in one of them")
 	} else {
 		l.policy.BucketHome = mustPath(item.String()).Join(folder).AsFolder()

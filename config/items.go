@@ -14,15 +14,15 @@ import (
 
 type itemForm struct {
 	fileForm
-	ID           jsonfile.Text    `field:"id" doc:"A GUID, which works in place of the name. Default: derived from the name."`
-	Description  jsonfile.Text    `field:"description"`
-	Owner        jsonfile.Text    `field:"owner" doc:"The item's owner, who is checked where an engine follows an internal shortcut. This gives them no data."`
-	Permissions  []permissionForm `field:"permissions"`
-	Storage      storageForm      `field:"storage" doc:"Where the item's data is. Default: WORKSPACE/NAME.Type in the default store."`
-	GrantsInside bool             `field:"grantsInsideExternalShortcuts" doc:"Lets a role grant a part of an external shortcut."`
-	ACL          jsonfile.Refused `field:"acl" doc:"allow/deny lists"`
-	FolderACLs   jsonfile.Refused `field:"folderAcls" doc:"allow/deny lists"`
-	StorageRoles jsonfile.Refused `field:"storageRoles" doc:"Azure storage roles"`
+	ID           jsonfile.Text              `field:"id" doc:"A GUID, which works in place of the name. Default: derived from the name."`
+	Description  jsonfile.Text              `field:"description"`
+	Owner        jsonfile.Text              `field:"owner" doc:"The item's owner, who is checked where an engine follows an internal shortcut. This gives them no data, but for the root of a Filesystem."`
+	Permissions  []permissionForm           `field:"permissions"`
+	Storage      storageForm                `field:"storage" doc:"Where the item's data is. Default: WORKSPACE/NAME.Type in the default store."`
+	GrantsInside bool                       `field:"grantsInsideExternalShortcuts" doc:"Lets a role grant a part of an external shortcut."`
+	ACL          listForm                   `field:"acl" doc:"The item's allow/deny list."`
+	FolderACLs   []jsonfile.Named[listForm] `field:"folderAcls" doc:"Allow/deny lists, by the path of their folder."`
+	StorageRoles []storageRoleForm          `field:"storageRoles" doc:"For a Filesystem: Azure's roles, which come before its POSIX ACLs."`
 }
 
 type permissionForm struct {
@@ -38,11 +38,13 @@ type itemEntry struct {
 	dir          string
 	storageAt    jsonfile.Pos
 	grantsInside bool
+	list         listForm
+	folderLists  []jsonfile.Named[listForm]
 	shortcutList []shortcutEntry
 	roleList     []roleEntry
 }
 
-var itemTypes = []workspace.ItemType{workspace.Lakehouse, workspace.Warehouse, workspace.KQLDatabase}
+var itemTypes = []workspace.ItemType{workspace.Lakehouse, workspace.Warehouse, workspace.KQLDatabase, workspace.Filesystem}
 
 // splitItemName splits "name.Type". The type is empty if it is none of itemTypes.
 func splitItemName(fullName string) (name string, itemType workspace.ItemType) {
@@ -69,17 +71,17 @@ func (l *loader) loadItem(space *spaceEntry, dir string) {
 
 	var form itemForm
 	file := path.Join(dir, itemFile)
-	if l.decode(file, &form) == fileMissing && l.placedBefore[file] {
-		// Were it taken as empty, writes would go to the default place until it is back.
-		l.about(file).Errorf(`is gone, and it set the item's "storage"; put it back, or write {} to move the item to its default place`)
-	}
-	l.placed[file] = form.Storage.IsSet()
+	state := l.decode(file, &form)
+	l.require(file, state, `the item's "storage"`, form.Storage.IsSet())
+	l.require(file, state, "an allow/deny list", form.ACL.IsSet() || len(form.FolderACLs) > 0)
 	granted, sqlTables := l.permissions(&form)
 	item := &workspace.Item{Workspace: space.Workspace, Name: name, Type: itemType, Permissions: granted}
 	item.ID = idOf(form.ID, "item", item.String())
-	item.Owner = l.principal(form.Owner)
+	item.Owner, item.StorageRoles = l.principal(form.Owner), l.storageRoles(form.StorageRoles)
+	checkFilesystemFields(item, &form)
 
 	entry := &itemEntry{Item: &access.Item{Item: item, Shortcuts: &shortcuts.Tree{}, SQLTables: sqlTables}, dir: dir, storageAt: at, grantsInside: form.GrantsInside}
+	entry.list, entry.folderLists = form.ACL, form.FolderACLs
 	l.placeItem(entry, &form.Storage)
 	if space.items.add(at, item.FullName(), item.ID, entry) {
 		l.items = append(l.items, entry)
@@ -163,4 +165,13 @@ func (l *loader) item(spaceReference, itemReference string) (item *itemEntry, mi
 		return nil, fmt.Sprintf("workspace %s has no item %q%s", space.Name, itemReference, space.items.suggest(itemReference))
 	}
 	return item, ""
+}
+
+// typeOf returns the type of an item that may be gone, as far as its reference tells.
+func typeOf(item *itemEntry, reference string) workspace.ItemType {
+	if item != nil {
+		return item.Type
+	}
+	_, itemType := splitItemName(reference)
+	return itemType
 }

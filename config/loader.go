@@ -17,6 +17,7 @@ import (
 	"lakegate/config/internal/jsonfile"
 	"lakegate/internal/access"
 	"lakegate/internal/location"
+	"lakegate/roles"
 	"lakegate/workspace"
 )
 
@@ -39,8 +40,8 @@ type loader struct {
 	dir string
 	// overlay stands in for files, to try an edit before it is saved.
 	overlay map[string][]byte
-	// placed tells which item files set "storage", and placedBefore which do in the policy in force.
-	placed, placedBefore map[string]bool
+	// required holds what files set that must not lapse by accident, and requiredBefore the same of the policy in force.
+	required, requiredBefore map[requirement]bool
 
 	sources sources
 	files   []*jsonfile.File
@@ -60,11 +61,12 @@ type loader struct {
 	policy      access.Policy
 }
 
-func load(dir string, placedBefore map[string]bool, overlay map[string][]byte) *loader {
+func load(dir string, requiredBefore map[requirement]bool, overlay map[string][]byte) *loader {
 	l := &loader{
-		dir: dir, overlay: overlay, placed: map[string]bool{}, placedBefore: placedBefore,
+		dir: dir, overlay: overlay, required: map[requirement]bool{}, requiredBefore: requiredBefore,
 		sources: sources{stamps: map[string]stamp{}}, digest: sha256.New(),
 	}
+	l.policy.WorkspaceLists, l.policy.AccountKeys = map[*workspace.Workspace]*roles.List{}, map[*workspace.Workspace]access.Key{}
 	gateway, isLake := l.loadGateway()
 	if !isLake {
 		return l
@@ -75,6 +77,7 @@ func load(dir string, placedBefore map[string]bool, overlay map[string][]byte) *
 	for _, item := range l.items {
 		l.loadShortcuts(item)
 		l.loadRoles(item)
+		l.loadLists(item)
 		for _, role := range item.roleList {
 			item.Constrained = append(item.Constrained, role.Constrained...)
 		}
@@ -135,6 +138,19 @@ func (l *loader) decode(name string, form any) fileState {
 		return fileBroken
 	}
 	return fileRead
+}
+
+type requirement struct{ file, what string }
+
+// require keeps a file that is gone for a moment from counting as empty, when that
+// would send writes to another place or open what it closes.
+func (l *loader) require(file string, state fileState, what string, isSet bool) {
+	if state == fileMissing && l.requiredBefore[requirement{file, what}] {
+		l.about(file).Errorf("is gone, and it set %s; put it back, or write {} to do without", what)
+	}
+	if isSet {
+		l.required[requirement{file, what}] = true
+	}
 }
 
 // resolve makes a path that starts at the lake folder absolute.

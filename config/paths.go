@@ -33,6 +33,14 @@ func parseDataPath(text jsonfile.Text) (workspace.Path, bool) {
 	return path, ok
 }
 
+// parsePathIn reads the path of a folder that holds data in an item of some type.
+func parsePathIn(itemType workspace.ItemType, text jsonfile.Text) (workspace.Path, bool) {
+	if itemType == workspace.Filesystem && text.IsSet() {
+		return parsePath(text)
+	}
+	return parseDataPath(text)
+}
+
 func isDataFolder(name string) bool { return name == workspace.Files || name == workspace.Tables }
 
 // parseSegment reads a name that becomes one segment of a path.

@@ -5,6 +5,7 @@ import (
 
 	"lakegate/config/internal/jsonfile"
 	"lakegate/internal/access"
+	"lakegate/internal/posix"
 	"lakegate/workspace"
 )
 
@@ -73,7 +74,10 @@ func (l *loader) loadPrincipals() {
 }
 
 func (l *loader) addPrincipal(form principalForm, isGroup bool) *workspace.Principal {
-	principal := &workspace.Principal{Name: form.Name.Value, ID: idOf(form.ID, "principal", form.Name.Value), IsGroup: isGroup}
+	principal := &workspace.Principal{Name: form.Name.Value, ID: idOf(form.ID, "principal", form.Name.Value), IsGroup: isGroup, HasOwnID: form.ID.IsSet()}
+	if principal.Name == posix.Superuser {
+		form.Name.Errorf("%s stands for the account key, and cannot be a principal's name", posix.Superuser)
+	}
 	if hasName(form.Name) && l.principals.add(form.Name.Pos, principal.Name, principal.ID, principal) {
 		l.policy.Principals = append(l.policy.Principals, principal)
 		l.linkIdentities(principal, form)

@@ -44,7 +44,7 @@ type targetForm struct {
 		jsonfile.Pos
 		Workspace  jsonfile.Text    `field:"workspaceId,required" doc:"A name or an id."`
 		Item       jsonfile.Text    `field:"itemId,required" doc:"NAME.Type or an id."`
-		Path       jsonfile.Text    `field:"path,required" doc:"A folder, starting with Files or Tables."`
+		Path       jsonfile.Text    `field:"path,required" doc:"A folder, starting with Files or Tables unless the item is a Filesystem."`
 		Connection jsonfile.Refused `field:"connectionId" doc:"internal shortcuts with a delegated identity"`
 	} `field:"oneLake" doc:"An internal shortcut: the caller is checked at the target."`
 	AmazonS3     bucketTargetForm `field:"amazonS3"`
@@ -71,6 +71,10 @@ func (l *loader) loadShortcuts(item *itemEntry) {
 	var form shortcutsForm
 	l.decode(path.Join(item.dir, shortcutsFile), &form)
 	form.warnIfPartial()
+	if item.Type == workspace.Filesystem && len(form.Value) > 0 {
+		form.Value[0].Errorf("a Filesystem holds no shortcuts, though a lakehouse's may lead into it")
+		return
+	}
 	for i := range form.Value {
 		entry := &form.Value[i]
 		if entry.IsTransform {
@@ -124,12 +128,17 @@ func (l *loader) aim(shortcut *shortcuts.Shortcut, form *targetForm) bool {
 
 func (l *loader) aimInside(shortcut *shortcuts.Shortcut, form *targetForm) bool {
 	target := &form.OneLake
-	folder, ok := parseDataPath(target.Path)
+	item, missing := l.item(target.Workspace.Value, target.Item.Value)
+	itemType := typeOf(item, target.Item.Value)
+	if itemType == "" {
+		itemType = workspace.Filesystem // an id that matches nothing may have been one, so any path will do
+	}
+	folder, ok := parsePathIn(itemType, target.Path)
 	if !ok || !target.Workspace.IsSet() || !target.Item.IsSet() {
 		return false
 	}
 	shortcut.TargetPath, shortcut.Target = folder, target.Workspace.Value+"/"+target.Item.Value+"/"+folder.String()
-	if item, missing := l.item(target.Workspace.Value, target.Item.Value); item == nil {
+	if item == nil {
 		target.Warnf("shortcut %s shows as an empty folder, since its target is gone: %s", shortcut.Path, missing)
 	} else {
 		shortcut.TargetItem, shortcut.Target = item.Item.Item, item.String()+"/"+folder.String()

@@ -26,6 +26,10 @@ type storageForm struct {
 func (l *loader) placeItem(item *itemEntry, form *storageForm) {
 	item.storageAt = cmp.Or(form.Pos, item.storageAt)
 	home := l.place(location.At(l.defaultStore, mustPath(item.String())), form.placeForm)
+	if item.Type == workspace.Filesystem {
+		item.Files = home
+		return
+	}
 	folder := func(name string, given jsonfile.Either[jsonfile.Text, placeForm]) location.Location {
 		given.Second.Prefix = cmp.Or(given.First, given.Second.Prefix)
 		return l.place(home.Join(mustPath(name)), given.Second)
@@ -53,6 +57,8 @@ type claim struct {
 	owner   string
 	// at is not set for the gateway's own files.
 	at jsonfile.Pos
+	// guarded is set if an allow/deny list or POSIX ACLs close some of it.
+	guarded bool
 }
 
 // checkStorage refuses storage that two sets of rules would govern at once, or
@@ -62,9 +68,14 @@ func (l *loader) checkStorage() {
 	claims := l.ownClaims(addresses)
 	for _, item := range l.items {
 		for name, where := range map[string]location.Location{workspace.Files: item.Files, workspace.Tables: item.Tables} {
-			if where.Store != nil && where.Store.Kind != "" {
-				claims = append(claims, claim{addresses.of(where), item.String() + "/" + name, item.storageAt})
+			if where.Store == nil || where.Store.Kind == "" {
+				continue
 			}
+			c := claim{addresses.of(where), item.String() + "/" + name, item.storageAt, l.policy.WorkspaceLists[item.Workspace] != nil || item.list.IsSet() || len(item.folderLists) > 0}
+			if item.Type == workspace.Filesystem {
+				c.owner, c.guarded = item.String(), true
+			}
+			claims = append(claims, c)
 		}
 	}
 	slices.SortFunc(claims, func(a, b claim) int { return cmp.Or(cmp.Compare(a.address, b.address), cmp.Compare(a.owner, b.owner)) })
@@ -98,6 +109,8 @@ func (l *loader) checkExternalTargets(claims []claim, addresses addressBook) {
 			}
 			if own := slices.IndexFunc(met, func(c claim) bool { return !c.at.IsSet() }); own >= 0 {
 				shortcut.at.Errorf("shortcut %s would expose %s", shortcut.Path, met[own].owner)
+			} else if guarded := slices.IndexFunc(met, func(c claim) bool { return c.guarded }); guarded >= 0 {
+				shortcut.at.Errorf("shortcut %s leads into the storage of %s and past its lists and ACLs; use an internal shortcut", shortcut.Path, met[guarded].owner)
 			} else if len(met) > 0 {
 				shortcut.at.Warnf("shortcut %s leads into the storage of %s and past its roles; an internal shortcut would keep them", shortcut.Path, met[0].owner)
 			}

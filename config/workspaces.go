@@ -17,9 +17,9 @@ type workspaceForm struct {
 		Role      jsonfile.Text `field:"role,required" enum:"Admin,Member,Contributor,Viewer"`
 	} `field:"roleAssignments"`
 	Aliases      []jsonfile.Named[jsonfile.Text] `field:"aliases" doc:"Further bucket names, each for a folder ITEM/PATH of this workspace."`
-	ACL          jsonfile.Refused                `field:"acl" doc:"allow/deny lists"`
-	StorageRoles jsonfile.Refused                `field:"storageRoles" doc:"Azure storage roles"`
-	AccountKey   jsonfile.Refused                `field:"accountKey" doc:"Shared Key"`
+	ACL          listForm                        `field:"acl" doc:"The workspace's allow/deny list."`
+	StorageRoles []storageRoleForm               `field:"storageRoles" doc:"Azure's roles, on each Filesystem item of the workspace."`
+	AccountKey   secretForm                      `field:"accountKey" doc:"A key in base64 for Shared Key and service SAS: the super-user of the workspace's Filesystem items."`
 }
 
 type spaceEntry struct {
@@ -48,7 +48,9 @@ func (l *loader) loadWorkspaces() {
 
 func (l *loader) loadWorkspace(dir, name string) *spaceEntry {
 	var form workspaceForm
-	if file := path.Join(dir, workspaceFile); l.decode(file, &form) == fileMissing {
+	file := path.Join(dir, workspaceFile)
+	state := l.decode(file, &form)
+	if l.require(file, state, "an allow/deny list", form.ACL.IsSet()); state == fileMissing {
 		l.about(file).Warnf("not found, so nobody has a role in this workspace")
 	}
 	space := &workspace.Workspace{Name: name, ID: idOf(form.ID, "workspace", name), Roles: map[*workspace.Principal]workspace.Role{}}
@@ -59,6 +61,11 @@ func (l *loader) loadWorkspace(dir, name string) *spaceEntry {
 				space.Roles[principal] = max(space.Roles[principal], role)
 			}
 		}
+	}
+	space.StorageRoles = l.storageRoles(form.StorageRoles)
+	l.addAccountKey(space, form.AccountKey)
+	if list := l.list(&form.ACL, name); list != nil {
+		l.policy.WorkspaceLists[space] = list
 	}
 	return &spaceEntry{Workspace: space, aliases: form.Aliases}
 }
@@ -89,11 +96,12 @@ func (l *loader) aliasFolder(space *spaceEntry, target jsonfile.Text) (workspace
 		return folder, false
 	}
 	itemName, inItem := folder.Cut()
-	if top, _ := inItem.Cut(); folder.IsRoot() || top != "" && !isDataFolder(top) {
+	item, missing := l.item(space.Name, itemName)
+	if top, _ := inItem.Cut(); folder.IsRoot() || top != "" && !isDataFolder(top) && typeOf(item, itemName) != workspace.Filesystem {
 		target.Errorf("an alias stands for ITEM, or for a folder ITEM/Files/… or ITEM/Tables/… of its own workspace")
 		return folder, false
 	}
-	if item, missing := l.item(space.Name, itemName); item == nil {
+	if item == nil {
 		target.Warnf("the alias leads nowhere: %s", missing)
 	}
 	return folder, true

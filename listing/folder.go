@@ -14,11 +14,14 @@ type Folder struct {
 	// File returns the named file, or nil if it is hidden or absent. The entry's Key is ignored.
 	File func(ctx context.Context, name string) (*Entry, error)
 	// Subfolder returns the named folder, or nil if it is hidden.
-	Subfolder func(name string) *Folder
+	Subfolder func(ctx context.Context, name string) (*Folder, error)
 
 	// Stored lists the folder in its store. It is nil unless the caller may read
 	// all that is not in Names.
 	Stored func(ctx context.Context, query Query) ([]Entry, error)
+	// Guarded is set if Stored holds for one level only, and each stored subfolder
+	// is to be entered through Subfolder.
+	Guarded bool
 	// InStore reports whether the store has the folder. It is nil if no store could.
 	InStore func(ctx context.Context) (bool, error)
 }
@@ -36,10 +39,10 @@ type Query struct {
 	Limit     int
 }
 
-// Exists reports whether the folder is there to be seen.
+// Exists reports whether the folder is there to be seen, which a nil one is not.
 func (f *Folder) Exists(ctx context.Context) (bool, error) {
-	if f.Permanent {
-		return true, nil
+	if f == nil || f.Permanent {
+		return f != nil, nil
 	}
 	// To find a folder, a store may read all the names in it, hidden ones too.
 	// A few visible children nearly always settle the question first.
@@ -58,10 +61,12 @@ func (f *Folder) Exists(ctx context.Context) (bool, error) {
 
 func (f *Folder) hasAny(ctx context.Context, subfolders []string) (bool, error) {
 	for _, name := range subfolders {
-		if sub := f.Subfolder(name); sub != nil {
-			if found, err := sub.Exists(ctx); found || err != nil {
-				return found, err
-			}
+		sub, err := f.Subfolder(ctx, name)
+		if err != nil {
+			return false, err
+		}
+		if found, err := sub.Exists(ctx); found || err != nil {
+			return found, err
 		}
 	}
 	return false, nil

@@ -36,7 +36,7 @@ func (s *countingStore) open(key string) *Folder {
 			return len(entries) > 0, err
 		},
 		File:      func(context.Context, string) (*Entry, error) { return nil, nil },
-		Subfolder: func(string) *Folder { return nil },
+		Subfolder: func(context.Context, string) (*Folder, error) { return nil, nil },
 	}
 }
 
@@ -61,7 +61,7 @@ func TestAListingCostsWhatIsVisible(t *testing.T) {
 	s := crowded()
 	traversed := s.open("")
 	traversed.Stored, traversed.Names = nil, []string{"z", "a", "absent"}
-	traversed.Subfolder = func(name string) *Folder { return s.open(name + "/") }
+	traversed.Subfolder = func(_ context.Context, name string) (*Folder, error) { return s.open(name + "/"), nil }
 	wantPage(t, traversed, Request{Limit: 10}, "a/file", "z/file")
 	wantPage(t, traversed, Request{Limit: 10, Delimiter: "/"}, "a/", "z/")
 	if served := s.served.Swap(0); served != 4 {
@@ -86,8 +86,8 @@ func TestAFailureIsNeverAShortPage(t *testing.T) {
 	s := crowded()
 	folder := s.open("a/")
 	folder.Names = []string{"shortcut"}
-	folder.Subfolder = func(string) *Folder {
-		return &Folder{Permanent: true, Stored: func(context.Context, Query) ([]Entry, error) { return nil, failure }}
+	folder.Subfolder = func(context.Context, string) (*Folder, error) {
+		return &Folder{Permanent: true, Stored: func(context.Context, Query) ([]Entry, error) { return nil, failure }}, nil
 	}
 	if page, err := List(t.Context(), folder, Request{Limit: 10}); !errors.Is(err, failure) || len(page.Entries) > 0 {
 		t.Errorf("got %+v, %v", page, err)

@@ -75,7 +75,7 @@ func (c *storedCursor) yieldBefore(ctx context.Context, key string) error {
 }
 
 func (c *storedCursor) fetch(ctx context.Context) (err error) {
-	if c.pending, err = c.folder.Stored(ctx, c.query); err != nil {
+	if c.pending, err = c.folder.stored(ctx, c.query); err != nil {
 		return err
 	}
 	if c.done = len(c.pending) < c.query.Limit; !c.done {

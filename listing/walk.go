@@ -104,9 +104,9 @@ func (w *walker) find(ctx context.Context, folder *Folder, key string) (finding,
 		entry, err := folder.File(ctx, name)
 		return finding{entry: entry}, err
 	}
-	sub := folder.Subfolder(name)
-	if sub == nil || w.recursive {
-		return finding{folder: sub}, nil
+	sub, err := folder.Subfolder(ctx, name)
+	if err != nil || w.recursive {
+		return finding{folder: sub}, err
 	}
 	if exists, err := sub.Exists(ctx); !exists {
 		return finding{}, err

@@ -1,5 +1,5 @@
-// Package roles compiles a lakehouse's folder roles into a tree, so that a
-// look-up costs one step for each segment of a path however many roles there are.
+// Package roles compiles folder roles and allow/deny lists into trees, so that a
+// look-up costs one step for each segment of a path however many there are.
 package roles
 
 import "lakegate/workspace"

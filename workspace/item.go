@@ -3,27 +3,31 @@ package workspace
 // ItemType is the kind of an item, spelled as in paths.
 type ItemType string
 
-// The item types. Only a lakehouse has folder roles.
+// The item types. Only a lakehouse has folder roles, and only a Filesystem has POSIX ACLs.
 const (
 	Lakehouse   ItemType = "Lakehouse"
 	Warehouse   ItemType = "Warehouse"
 	KQLDatabase ItemType = "KQLDatabase"
+	Filesystem  ItemType = "Filesystem"
 )
 
-// The two folders that an item holds.
+// The two folders that every item but a Filesystem holds.
 const (
 	Files  = "Files"
 	Tables = "Tables"
 )
 
-// An Item is a lakehouse, warehouse or KQL database in a workspace.
+// An Item is a lakehouse, warehouse, KQL database or filesystem in a workspace.
 type Item struct {
 	Workspace   *Workspace
 	Name        string
 	Type        ItemType
 	ID          string
 	Permissions map[*Principal]Permission
-	// Owner, who may be nil, is checked where an engine follows the item's internal shortcuts.
+	// StorageRoles count in a Filesystem only.
+	StorageRoles map[*Principal]StorageRole
+	// Owner, who may be nil, is checked where an engine follows the item's internal
+	// shortcuts, and is the first owner of a Filesystem's root.
 	Owner *Principal
 }
 

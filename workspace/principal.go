@@ -6,6 +6,8 @@ type Principal struct {
 	Name    string
 	ID      string
 	IsGroup bool
+	// HasOwnID is set unless the id was derived from the name.
+	HasOwnID bool
 	// IsEngine marks a service principal that may read tables on behalf of others.
 	IsEngine bool
 
@@ -13,9 +15,20 @@ type Principal struct {
 	// directly or through other groups.
 	Identities []*Principal
 
-	// Delegation is set only on a principal derived for one request. Its
+	// Delegation and Scope are set only on a principal derived for one request. Its
 	// Identities begin with the principal that it was derived from.
 	Delegation *Delegation
+	Scope      *Scope
+}
+
+// A Scope confines a caller to what a shared access signature names.
+type Scope struct {
+	// Path starts with the names of its workspace and item, as the policy spells them.
+	Path Path
+	// Subtree is set if all beneath the path is in scope too.
+	Subtree bool
+	// Permissions are the signature's letters.
+	Permissions string
 }
 
 // A Delegation confines a caller to what an engine may read for them in one item.

@@ -31,6 +31,8 @@ type Workspace struct {
 	Name  string
 	ID    string
 	Roles map[*Principal]Role
+	// StorageRoles count in each of its Filesystem items.
+	StorageRoles map[*Principal]StorageRole
 }
 
 // RoleOf returns the caller's highest role, and the identity that it is assigned to.

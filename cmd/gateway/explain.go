@@ -14,16 +14,16 @@ import (
 
 func explainCommand(global *flags) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "explain --as NAME [--via sql|semanticModel] [--action read|list|write|delete] WORKSPACE/ITEM/PATH",
+		Use:   "explain --as NAME [--via sql|semanticModel] [--action read|list|write|append|delete|manage] WORKSPACE/ITEM/PATH",
 		Short: "Say whether someone may do something, and why",
 		Args:  cobra.ExactArgs(1),
 	}
 	as, via := addAsFlag(cmd), addViaFlag(cmd)
-	actionName := cmd.Flags().String("action", string(access.Read), "read, list, write or delete")
+	actionName := cmd.Flags().String("action", string(access.Read), "read, list, write, append, delete or manage")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		action := access.Action(strings.ToLower(*actionName))
-		if !slices.Contains([]access.Action{access.Read, access.List, access.Write, access.Delete}, action) {
-			return fmt.Errorf("--action takes read, list, write or delete, not %q", *actionName)
+		if !slices.Contains([]access.Action{access.Read, access.List, access.Write, access.Append, access.Delete, access.Manage}, action) {
+			return fmt.Errorf("--action takes read, list, write, append, delete or manage, not %q", *actionName)
 		}
 		q, err := global.ask(*as, *via, args[0])
 		if err != nil {
@@ -32,9 +32,16 @@ func explainCommand(global *flags) *cobra.Command {
 		if q.path.IsRoot() {
 			return errors.New("the path must start with a workspace or an alias")
 		}
-		snapshot := q.folder.Snapshot()
-		decision := snapshot.Decide(q.caller, action, q.path)
-		result := explanation{decision.Allowed, q.caller.Name, action, q.path.String(), decision.Rule, decision.Explain(), snapshot.Version()}
+		session, end, err := global.inspect(cmd, q)
+		if err != nil {
+			return err
+		}
+		defer end()
+		decision, err := session.Explain(cmd.Context(), action, q.path)
+		if err != nil {
+			return err
+		}
+		result := explanation{decision.Allowed, q.caller.Name, action, q.path.String(), decision.Rule, decision.Explain(), q.folder.Snapshot().Version()}
 		return global.answer(cmd, result.Allowed, result, result.text())
 	}
 	return cmd

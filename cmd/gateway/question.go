@@ -2,12 +2,15 @@ package main
 
 import (
 	"fmt"
+	"log/slog"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"lakegate/config"
 	"lakegate/internal/access"
+	"lakegate/internal/lake"
+	"lakegate/internal/state"
 	"lakegate/workspace"
 )
 
@@ -54,4 +57,21 @@ func (f *flags) ask(as, viaName, pathText string) (q question, err error) {
 	}
 	q.caller = q.folder.Snapshot().Delegate(q.caller, workspace.Delegation{Item: item, Via: via})
 	return q, nil
+}
+
+// inspect returns a session for the question's principal. It opens the state only
+// for POSIX ACLs, and never makes one.
+func (f *flags) inspect(cmd *cobra.Command, q question) (session *lake.Session, end func(), err error) {
+	var db *state.DB
+	if dir := q.folder.Settings().StateDir; q.folder.Snapshot().HasFilesystems() && state.Exists(dir) {
+		if db, err = state.Open(cmd.Context(), dir); err != nil {
+			return nil, nil, err
+		}
+	}
+	operations := lake.ForInspection(q.folder, db, f.logger(cmd, slog.LevelWarn))
+	return operations.Impersonate(q.caller), func() {
+		if operations.Close(); db != nil {
+			_ = db.Close() // it was only read
+		}
+	}, nil
 }

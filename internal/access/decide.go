@@ -1,33 +1,67 @@
 package access
 
 import (
+	"lakegate/roles"
 	"lakegate/shortcuts"
 	"lakegate/workspace"
 )
 
-// Decide answers whether the caller may do something at a path, which starts
-// with a workspace or an alias. It reads nothing but the snapshot.
+// Decide is Answer with no POSIX ACLs, so it denies whatever depends on them.
 func (s *Snapshot) Decide(caller *workspace.Principal, action Action, path workspace.Path) Decision {
-	d := Decision{Caller: caller, Action: action, Path: path, subject: caller}
-	d.Verdict = s.decideInWorkspace(&d)
-	if !d.Allowed && action == List && d.Pointer != nil {
+	return s.Answer(Question{Caller: caller, Action: action, Path: path}, nil)
+}
+
+// Answer is the one decision. It reads nothing but the snapshot and the ACLs that it is handed.
+func (s *Snapshot) Answer(q Question, acls ACLs) Decision {
+	d := Decision{Question: q, snapshot: s, plain: q.Action.plain(q.Path), acls: acls, subject: q.Caller}
+	d.Verdict = d.decideInWorkspace()
+	switch {
+	case d.Allowed && d.userTraverses.Outcome == roles.Allows:
+		d.Verdict = toward(d.userTraverses)
+	case !d.Allowed && d.plain == List && d.Pointer != nil:
 		// The shortcut shows, though its target does not: it is an empty folder.
 		d.Verdict = allow(ShownShortcut, nil)
+	case d.ByACL() && d.plain == Read && !d.seesShortcuts():
+		// Behind a shortcut that does not show, a file is there only for those who may read it.
+		if d.unseenShortcut = true; d.Allowed {
+			d.Verdict = d.judgeByACL(Read, workspace.NoStorageRole, d.at.site())
+		}
 	}
 	return d
 }
 
-func (s *Snapshot) decideInWorkspace(d *Decision) Verdict {
+// seesShortcuts reports whether the subject may list the folder of each shortcut
+// that was followed. An engine's first has shown by the engine's own rules.
+func (d *Decision) seesShortcuts() bool {
+	for i, shortcut := range d.Followed() {
+		if (i > 0 || d.Caller.Delegation == nil) && !d.mayListParent(d.snapshot.items[shortcut.Item], shortcut).Allowed {
+			return false
+		}
+	}
+	return true
+}
+
+func (d *Decision) mayListParent(item *Item, shortcut *shortcuts.Shortcut) Verdict {
+	parent, _ := shortcut.Path.Split()
+	folder := item.locate(routeTo(parent))
+	return d.mayList(item.PermissionsOf(d.subject), &folder)
+}
+
+func (d *Decision) decideInWorkspace() Verdict {
 	name, key := d.Path.Cut()
-	b, ok := s.bucket(name)
+	b, ok := d.snapshot.bucket(name)
 	if !ok {
 		return deny(NoSuchWorkspace)
 	}
 	d.space = b.space
 	role, _ := b.space.RoleOf(d.Caller)
+	belongs := role != workspace.NoRole || b.space.guests.hold(d.Caller)
 	delegation := d.Caller.Delegation
-	if role == workspace.NoRole && !b.space.hasGuest(d.Caller) || delegation != nil && delegation.Item.Workspace != b.space.Workspace {
+	switch {
+	case !belongs && !b.space.trustees.hold(d.Caller), delegation != nil && delegation.Item.Workspace != b.space.Workspace:
 		return deny(WorkspaceNotReached)
+	case d.Caller.Scope != nil && !d.inScope():
+		return deny(OutsideSignature)
 	}
 
 	path := routeTo(key)
@@ -35,47 +69,63 @@ func (s *Snapshot) decideInWorkspace(d *Decision) Verdict {
 	d.Managed = path.done()
 	item := b.space.item(path.next())
 	switch {
-	case delegation != nil:
-		return s.decideForEngine(d, item, path)
+	case delegation != nil && (item != nil || !d.Managed || d.plain != List):
+		return d.decideForEngine(item, path)
 	case item != nil:
-		return s.decideInItem(d, item, path)
-	case role >= workspace.Contributor && d.Action.changes():
-		return deny(ManagedFolder)
-	case role >= workspace.Contributor:
-		return allow(WorkspaceRole, nil)
-	case d.Managed && d.Action == List:
-		return allow(Reached, nil)
+		return d.decideInItem(item, path)
 	}
-	return deny(OutsideItems)
+	return d.judgeOutsideItems(role, belongs)
+}
+
+// judgeOutsideItems is for the workspace itself, and for names in it that are no items.
+func (d *Decision) judgeOutsideItems(role workspace.Role, belongs bool) Verdict {
+	verdict := deny(OutsideItems)
+	listsTop := d.Managed && d.plain == List
+	switch ruling := d.space.lists.Rule(d.Caller, d.plain.right()); {
+	case d.plain == Manage:
+		return deny(NoACLs)
+	case ruling.Outcome != roles.Silent:
+		verdict = byList(ruling)
+	case role >= workspace.Contributor && d.Caller.Delegation == nil:
+		verdict = allow(WorkspaceRole, nil)
+	case listsTop && belongs:
+		verdict = allow(Reached, nil)
+	}
+	if verdict.Allowed && d.plain.changes() {
+		return deny(ManagedFolder)
+	}
+	for i := 0; i < len(d.space.items) && listsTop && !verdict.Allowed; i++ {
+		if way := toward(d.space.items[i].lists.AllowAtOrBeneath(d.Caller, roles.Read)); way.Allowed {
+			return way
+		}
+	}
+	return verdict
 }
 
 // decideInItem judges a path in one item, and again at the target of each
 // internal shortcut that it leads through.
-func (s *Snapshot) decideInItem(d *Decision, item *Item, path route) Verdict {
+func (d *Decision) decideInItem(item *Item, path route) Verdict {
 	for {
 		d.at = item.locate(path)
 		at := &d.at
 		held := item.PermissionsOf(d.subject)
-		if !held.Has(workspace.Read) {
-			return deny(ItemNotReached)
-		}
 		if d.Caller.Delegation != nil {
-			if role := d.constraintOnUser(path); role != nil {
-				return Verdict{Rule: ConstrainedTable, Role: role}
+			if verdict, closed := d.closedToUser(path); closed {
+				return verdict
 			}
 		}
 		if at.shortcut == nil {
 			d.Managed = d.Managed || at.isManaged()
-			return s.judge(d.subject, held, d.Action, at)
+			return d.judge(held, at)
 		}
 
-		verdict := s.enterShortcut(d.subject, held, d.Action, at)
+		verdict := d.enterShortcut(held, at)
 		if !verdict.Allowed {
 			return verdict
 		}
 		if at.onShortcut() && d.Pointer == nil {
 			d.Managed, d.Pointer = true, at.shortcut
-			if d.Action == Delete {
+			if d.plain == Delete {
 				return verdict
 			}
 		}
@@ -87,19 +137,21 @@ func (s *Snapshot) decideInItem(d *Decision, item *Item, path route) Verdict {
 		if at.shortcut.External != nil {
 			return verdict
 		}
-		if item, path = s.follow(at); item == nil {
+		if item, path = d.snapshot.follow(at); item == nil {
 			return deny(TargetGone)
 		}
 	}
 }
 
 // enterShortcut judges the side of a shortcut that lies in the item holding it.
-func (s *Snapshot) enterShortcut(caller *workspace.Principal, held workspace.Permission, action Action, at *spot) Verdict {
-	switch {
-	case action.changes():
-		verdict := mayWrite(caller, held, at)
+func (d *Decision) enterShortcut(held workspace.Permission, at *spot) Verdict {
+	switch isExternal := at.shortcut.External != nil; {
+	case isExternal && (d.plain == Manage || !d.plain.changes()):
+		return d.judge(held, at)
+	case d.plain.changes():
+		verdict := mayChange(d.subject, held, d.plain, at)
 		switch {
-		case !verdict.Allowed, at.onShortcut() && action == Delete:
+		case !verdict.Allowed, at.onShortcut() && d.plain == Delete:
 			return verdict
 		case at.onShortcut():
 			return deny(ManagedFolder)
@@ -107,82 +159,35 @@ func (s *Snapshot) enterShortcut(caller *workspace.Principal, held workspace.Per
 			return deny(ReadOnlyShortcut)
 		}
 		return verdict
-	case at.shortcut.External != nil:
-		return s.judge(caller, held, action, at)
-	case action == List:
-		parent, _ := at.shortcut.Path.Split()
-		folder := at.item.locate(routeTo(parent))
-		return s.mayList(caller, held, &folder)
 	}
-	return allow(Reached, nil)
+	verdict := mayPass(d.subject, held, at)
+	if !verdict.Allowed || d.plain != List {
+		return verdict
+	}
+	return d.mayListParent(at.item, at.shortcut)
 }
 
-// judge applies one item's own rules to a caller who reaches it and holds these permissions.
-func (s *Snapshot) judge(caller *workspace.Principal, held workspace.Permission, action Action, at *spot) Verdict {
-	switch action {
+// judge applies one item's own rules to a subject who holds these permissions on it.
+func (d *Decision) judge(held workspace.Permission, at *spot) Verdict {
+	if at.inFilesystem() {
+		return d.judgeInFilesystem(held, at)
+	}
+	switch d.plain {
 	case Read:
-		return mayRead(caller, held, at)
+		return mayRead(d.subject, held, at)
 	case List:
-		return s.mayList(caller, held, at)
+		return d.mayList(held, at)
 	case Write, Delete:
-		verdict := mayWrite(caller, held, at)
+		verdict := mayChange(d.subject, held, d.plain, at)
 		if verdict.Allowed && (at.depth < 2 || !at.holdsData()) {
 			return deny(ManagedFolder)
 		}
 		return verdict
+	case Manage:
+		if verdict := mayPass(d.subject, held, at); !verdict.Allowed {
+			return verdict
+		}
+		return deny(NoACLs)
 	}
 	return deny(NoGrant)
-}
-
-// fullAccess is the verdict for a holder of Write, whom folder roles do not bind.
-func fullAccess(caller *workspace.Principal, item *Item) Verdict {
-	if role, _ := item.Workspace.RoleOf(caller); role >= workspace.Contributor {
-		return allow(WorkspaceRole, nil)
-	}
-	return allow(ItemPermission, nil)
-}
-
-func mayWrite(caller *workspace.Principal, held workspace.Permission, at *spot) Verdict {
-	if held.Has(workspace.Write) {
-		return fullAccess(caller, at.item)
-	}
-	if role := at.roles.Writer(caller); role != nil {
-		return allow(FolderRole, role)
-	}
-	return deny(NoGrant)
-}
-
-func mayRead(caller *workspace.Principal, held workspace.Permission, at *spot) Verdict {
-	switch {
-	case held.Has(workspace.Write):
-		return fullAccess(caller, at.item)
-	case !at.holdsData():
-		return deny(NoGrant)
-	case at.item.Type != workspace.Lakehouse && held.Has(workspace.ReadAll):
-		return allow(ItemPermission, nil)
-	}
-	if role := at.roles.Reader(caller); role != nil {
-		return allow(FolderRole, role)
-	}
-	if role := at.roles.Constrainer(caller); role != nil {
-		return Verdict{Rule: ConstrainedTable, Role: role}
-	}
-	return deny(NoGrant)
-}
-
-func (s *Snapshot) mayList(caller *workspace.Principal, held workspace.Permission, at *spot) Verdict {
-	read := mayRead(caller, held, at)
-	if read.Allowed {
-		return read
-	}
-	if at.depth == 0 {
-		return allow(Reached, nil)
-	}
-	if role := at.roles.Traverser(caller); role != nil {
-		return allow(ParentOfGrant, role)
-	}
-	if at.depth == 1 && at.beneath.HoldsInternal() || s.readsThroughAny(caller, at.beneath) {
-		return allow(ParentOfShortcut, nil)
-	}
-	return read
 }

@@ -10,11 +10,9 @@ import (
 
 // decideForEngine judges a path for a caller on whose behalf an engine acts. The
 // item is nil if the path lies in none.
-func (s *Snapshot) decideForEngine(d *Decision, item *Item, path route) Verdict {
-	switch {
-	case item == nil && d.Managed && d.Action == List:
-		return allow(Reached, nil)
-	case item == nil || item.Item != d.Caller.Delegation.Item || d.Action != Read && d.Action != List:
+func (d *Decision) decideForEngine(item *Item, path route) Verdict {
+	if item == nil || item.Item != d.Caller.Delegation.Item || item.Type == workspace.Filesystem || d.plain.changes() {
+		d.Managed = false
 		return deny(EngineScope)
 	}
 	d.at = item.locate(path)
@@ -36,10 +34,10 @@ func (s *Snapshot) decideForEngine(d *Decision, item *Item, path route) Verdict 
 		return deny(NoOwner)
 	}
 	d.subject = item.Owner
-	if item, path = s.follow(at); item == nil {
+	if item, path = d.snapshot.follow(at); item == nil {
 		return deny(TargetGone)
 	}
-	return s.decideInItem(d, item, path)
+	return d.decideInItem(item, path)
 }
 
 // judgeForEngine applies the rules of the engine's own item, where folder roles grant nothing.
@@ -56,13 +54,13 @@ func (d *Decision) judgeForEngine(path route) Verdict {
 	switch {
 	case !readsAll && d.tables.Traverser(d.Caller) == nil:
 		return deny(EngineNoGrant)
-	case at.depth == 0 && d.Action == List:
-		return allow(Reached, nil)
-	case at.top != workspace.Tables:
+	case at.top != workspace.Tables && (at.depth > 0 || d.plain != List):
 		return deny(EngineScope)
 	}
-	if role := d.constraintOnUser(path); role != nil {
-		return Verdict{Rule: ConstrainedTable, Role: role}
+	if verdict, closed := d.closedToUser(path); closed {
+		return verdict
+	} else if at.depth == 0 {
+		return allow(Reached, nil)
 	}
 	for name := path.next(); name != ""; name = path.next() {
 		d.tables = d.tables.Child(name)
@@ -70,10 +68,21 @@ func (d *Decision) judgeForEngine(path route) Verdict {
 	switch {
 	case readsAll || d.tables.Reader(d.Caller) != nil:
 		return allow(EngineRead, nil)
-	case d.Action == List && d.tables.Traverser(d.Caller) != nil:
+	case d.plain == List && d.tables.Traverser(d.Caller) != nil:
 		return allow(ParentOfTable, nil)
 	}
 	return deny(EngineNoGrant)
+}
+
+// closedToUser applies what binds an engine's user in every item on the way, whoever is judged there.
+func (d *Decision) closedToUser(path route) (verdict Verdict, closed bool) {
+	if ruling := d.at.lists.Rule(d.Caller, roles.Read); ruling.Refuses() {
+		if d.userTraverses = d.at.lists.AllowBeneath(d.Caller, roles.Read); d.plain != List || d.userTraverses.Outcome != roles.Allows {
+			return byList(ruling), true
+		}
+	}
+	role := d.constraintOnUser(path)
+	return Verdict{Rule: ConstrainedTable, Role: role}, role != nil
 }
 
 // constraintOnUser returns a role that closes the path in the current item to the
@@ -91,7 +100,7 @@ func (d *Decision) constraintOnUser(path route) *roles.Role {
 	if role == nil {
 		return nil
 	}
-	if held := at.item.PermissionsOf(d.Caller); held.Has(workspace.Read) && mayRead(d.Caller, held, at).Allowed {
+	if mayRead(d.Caller, at.item.PermissionsOf(d.Caller), at).Allowed {
 		return nil
 	}
 	return role
@@ -99,7 +108,7 @@ func (d *Decision) constraintOnUser(path route) *roles.Role {
 
 // childrenForEngine gathers the names that any item on the way speaks about.
 func (d *Decision) childrenForEngine() []string {
-	names := append(d.at.beneath.Names(), d.tables.Names(d.Caller)...)
+	names := d.tables.Names(d.Caller)
 	if owner := d.Owner(); owner != nil {
 		names = append(names, d.at.roles.Names(owner)...)
 	}

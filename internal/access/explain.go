@@ -21,7 +21,7 @@ func (d *Decision) Explain() []Step {
 		name, _ := d.Path.Cut()
 		return []Step{{"workspace " + name, "does not exist"}}
 	}
-	steps := append(d.engineSteps(), workspaceStep(d.space.Workspace, d.Caller))
+	steps := append(d.credentialSteps(), workspaceStep(d.space.Workspace, d.Caller))
 	for _, shortcut := range d.Followed() {
 		_, name := shortcut.Path.Split()
 		steps = append(steps, Step{"shortcut " + name, "leads to " + shortcut.Target})
@@ -38,6 +38,9 @@ func (d *Decision) Explain() []Step {
 		if granted := d.grantedOnItem(); granted != "" {
 			steps = append(steps, Step{"item " + item.Name, granted})
 		}
+		if role := item.StorageRoleOf(d.subject); role != workspace.NoStorageRole && d.Ruling.List == nil {
+			steps = append(steps, Step{"storage role", role.String()})
+		}
 	}
 	if step, ok := d.ruleStep(); ok {
 		steps = append(steps, step)
@@ -45,7 +48,10 @@ func (d *Decision) Explain() []Step {
 	return steps
 }
 
-func (d *Decision) engineSteps() []Step {
+func (d *Decision) credentialSteps() []Step {
+	if scope := d.Caller.Scope; scope != nil {
+		return []Step{{"signature", scope.Permissions + " on " + scope.Path.String()}}
+	}
 	delegation := d.Caller.Delegation
 	if delegation == nil {
 		return nil
@@ -91,11 +97,22 @@ var reasons = map[Rule]string{
 	EngineScope:         "an engine only reads, and only in Tables of its one item",
 	EngineNoGrant:       "sql takes ReadData that covers the table, and semanticModel takes ReadModel",
 	NoOwner:             `an engine follows an internal shortcut as the item's "owner", and there is none`,
+	OutsideSignature:    "the shared access signature does not cover the path, or lacks the permission",
+	ACLsWanted:          "it depends on POSIX ACLs, which were not looked up",
+	NotInGroup:          "an owner may only choose a group that they are in",
+	NotSuperuser:        "only a Storage Blob Data Owner changes an owner",
+	NoACLs:              "only a Filesystem item has POSIX ACLs",
 }
 
 func (d *Decision) ruleStep() (Step, bool) {
 	if d.Role != nil {
 		return Step{"role " + d.Role.Name, fmt.Sprintf("%s (%s)", d.roleDetail(), d.Role.Source)}, true
+	}
+	if list := d.Ruling.List; list != nil {
+		return Step{"list on " + list.On, fmt.Sprintf("%s (%s)", d.listDetail(), list.Source)}, true
+	}
+	if step, ok := d.ACLStep(); ok {
+		return step, true
 	}
 	reason := reasons[d.Rule]
 	if d.Rule == NoGrant {
@@ -104,15 +121,35 @@ func (d *Decision) ruleStep() (Step, bool) {
 	return Step{"rule " + string(d.Rule), reason}, reason != ""
 }
 
+func (d *Decision) listDetail() string {
+	right, trustee := d.plain.right().String(), d.Ruling.Trustee
+	if d.plain == Manage && d.at.inFilesystem() {
+		right = "Read or ManageAccessControl"
+	}
+	way := ""
+	if d.Rule == ParentOfList {
+		way = "lies beneath, and "
+	}
+	switch {
+	case d.Rule == ListDenies:
+		return fmt.Sprintf("denies %s to group %s", right, trustee.Name)
+	case d.Rule == ListOmits:
+		return fmt.Sprintf("does not allow %s to any group of theirs, and is not additive", right)
+	case trustee == d.Ruling.List.Owner:
+		return way + "is owned by " + trustee.Name
+	}
+	return fmt.Sprintf("%sallows %s to group %s", way, right, trustee.Name)
+}
+
 func (d *Decision) missingGrant() string {
 	switch {
 	case !d.at.holdsData():
 		return "data lies only in Files and Tables"
-	case d.at.item.Type == workspace.Lakehouse && d.Action.changes():
+	case d.at.item.Type == workspace.Lakehouse && d.plain.changes():
 		return "no Write permission, and no ReadWrite role covers " + d.pathInItem().String()
 	case d.at.item.Type == workspace.Lakehouse:
 		return "no folder role of theirs covers " + d.pathInItem().String()
-	case d.Action.changes():
+	case d.plain.changes():
 		return fmt.Sprintf("writing in a %s takes Write", d.at.item.Type)
 	}
 	return fmt.Sprintf("reading a %s takes ReadAll", d.at.item.Type)

@@ -41,7 +41,25 @@ func (s *Snapshot) CredentialSeconds() int { return s.policy.CredentialSeconds }
 
 // Account looks up a user or service principal by id, and never by name, which
 // a later one could share. It returns nil if there is none.
-func (s *Snapshot) Account(id string) *workspace.Principal { return s.accountByID[id] }
+func (s *Snapshot) Account(id string) *workspace.Principal {
+	if principal := s.principals[id]; principal != nil && !principal.IsGroup {
+		return principal
+	}
+	return nil
+}
+
+// PrincipalByID returns nil if there is none.
+func (s *Snapshot) PrincipalByID(id string) *workspace.Principal { return s.principals[id] }
+
+// AccountKey returns the key of the workspace that a bucket is or lies in, and that workspace's name.
+func (s *Snapshot) AccountKey(bucket string) (key Key, account string, ok bool) {
+	b, ok := s.bucket(bucket)
+	if !ok {
+		return Key{}, "", false
+	}
+	key, ok = s.policy.AccountKeys[b.space.Workspace]
+	return key, b.space.Name, ok
+}
 
 // Caller returns who a token's subject is, as a member of the token's groups and
 // of all that those are in. It returns nil if the subject is nobody.

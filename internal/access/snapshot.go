@@ -1,6 +1,6 @@
 // Package access holds one immutable version of the policy and the one decision
 // over it. It does no I/O. Enforcement, listings, explanations and the audit log
-// all call Snapshot.Decide.
+// all call Snapshot.Answer.
 package access
 
 import (
@@ -27,8 +27,11 @@ type Policy struct {
 	// CredentialSeconds is how long the gateway's own credentials last.
 	CredentialSeconds int
 	Workspaces        []*workspace.Workspace
-	Items             []*Item
-	Aliases           []Alias
+	// WorkspaceLists and AccountKeys have an entry for each workspace that has one.
+	WorkspaceLists map[*workspace.Workspace]*roles.List
+	AccountKeys    map[*workspace.Workspace]Key
+	Items          []*Item
+	Aliases        []Alias
 	// BucketHome is the folder in which CreateBucket works, or the root if there is none.
 	BucketHome workspace.Path
 }
@@ -42,15 +45,19 @@ type Key struct {
 // An Item is an item with its rules and its storage.
 type Item struct {
 	*workspace.Item
-	Roles         roles.Folder
-	Shortcuts     *shortcuts.Tree
+	Roles     roles.Folder
+	Shortcuts *shortcuts.Tree
+	// A Filesystem has its root in Files, and no Tables.
 	Files, Tables location.Location
+	// Lists are the item's own, its folders', and those of its shortcuts' connections.
+	Lists []roles.PlacedList
 	// SQLTables has a role for each ReadData permission that names its tables.
 	SQLTables roles.Folder
 	// Constrained are the tables on which any role has a constraint.
 	Constrained []workspace.Path
 
 	constrained nameTree
+	lists       roles.Lists
 }
 
 // An Alias is a bucket name for a folder, whose path starts at the item.
@@ -62,12 +69,14 @@ type Alias struct {
 
 // A Snapshot is one version of the policy, safe for concurrent use.
 type Snapshot struct {
-	policy      Policy
-	buckets     map[string]bucket
-	spaceByID   map[uuid.UUID]*space
-	items       map[*workspace.Item]*Item
-	accountByID map[string]*workspace.Principal
-	claimable   map[*workspace.Principal][][]*workspace.Principal
+	policy    Policy
+	buckets   map[string]bucket
+	spaceByID map[uuid.UUID]*space
+	items     map[*workspace.Item]*Item
+	// principals are by id, and principalByName by name.
+	principals, principalByName map[string]*workspace.Principal
+	filesystems                 map[string]*Item
+	claimable                   map[*workspace.Principal][][]*workspace.Principal
 }
 
 // A bucket is a workspace, or an alias if folder is not the root.
@@ -76,38 +85,23 @@ type bucket struct {
 	folder workspace.Path
 }
 
-// A space is a workspace with its items indexed.
-type space struct {
-	*workspace.Workspace
-	items      []*Item
-	itemByName map[string][]*Item
-	itemByID   map[uuid.UUID]*Item
-	// guests are the principals with a permission on some item.
-	guests map[*workspace.Principal]bool
-}
-
 // NewSnapshot indexes a policy, which must not be changed afterwards.
 func NewSnapshot(policy Policy) *Snapshot {
 	s := &Snapshot{
-		policy:      policy,
-		buckets:     map[string]bucket{},
-		spaceByID:   map[uuid.UUID]*space{},
-		items:       map[*workspace.Item]*Item{},
-		accountByID: map[string]*workspace.Principal{},
-		claimable:   claimableGroups(policy.Issuers),
+		policy:          policy,
+		buckets:         map[string]bucket{},
+		spaceByID:       map[uuid.UUID]*space{},
+		items:           map[*workspace.Item]*Item{},
+		principals:      map[string]*workspace.Principal{},
+		principalByName: map[string]*workspace.Principal{},
+		filesystems:     map[string]*Item{},
+		claimable:       claimableGroups(policy.Issuers),
 	}
 	for _, principal := range policy.Principals {
-		if !principal.IsGroup {
-			s.accountByID[principal.ID] = principal
-		}
+		s.principals[principal.ID], s.principalByName[principal.Name] = principal, principal
 	}
 	for _, w := range policy.Workspaces {
-		sp := &space{
-			Workspace:  w,
-			itemByName: map[string][]*Item{},
-			itemByID:   map[uuid.UUID]*Item{},
-			guests:     map[*workspace.Principal]bool{},
-		}
+		sp := newSpace(w, policy.WorkspaceLists[w])
 		s.buckets[w.Name] = bucket{space: sp}
 		if id, ok := parseGUID(w.ID); ok {
 			s.spaceByID[id] = sp
@@ -116,25 +110,15 @@ func NewSnapshot(policy Policy) *Snapshot {
 	for _, item := range policy.Items {
 		s.items[item.Item] = item
 		item.constrained = treeOf(item.Constrained)
+		if item.Type == workspace.Filesystem {
+			s.filesystems[item.StateKey()] = item
+		}
 		s.buckets[item.Workspace.Name].space.add(item)
 	}
 	for _, alias := range policy.Aliases {
 		s.buckets[alias.Name] = bucket{s.buckets[alias.Workspace.Name].space, alias.Folder.AsFolder()}
 	}
 	return s
-}
-
-func (sp *space) add(item *Item) {
-	sp.items = append(sp.items, item)
-	sp.itemByName[item.Name] = append(sp.itemByName[item.Name], item)
-	if id, ok := parseGUID(item.ID); ok {
-		sp.itemByID[id] = item
-	}
-	for principal, granted := range item.Permissions {
-		if granted.Implied().Has(workspace.Read) {
-			sp.guests[principal] = true
-		}
-	}
 }
 
 // Version identifies the policy's content.
@@ -163,13 +147,20 @@ func (s *Snapshot) FirstKeyOf(owner *workspace.Principal) (id string, key Key, o
 
 // Principal looks up a principal by name or id. It returns nil if there is none.
 func (s *Snapshot) Principal(name string) *workspace.Principal {
-	for _, principal := range s.policy.Principals {
-		if principal.Name == name || strings.EqualFold(principal.ID, name) {
-			return principal
-		}
+	if principal := s.principalByName[name]; principal != nil {
+		return principal
 	}
-	return nil
+	return s.principals[strings.ToLower(name)]
 }
+
+// StateKey names the item in the state, by ids, so that it outlasts a move of its storage.
+func (i *Item) StateKey() string { return i.Workspace.ID + "/" + i.ID }
+
+// Filesystem returns a Filesystem item by its StateKey, or nil.
+func (s *Snapshot) Filesystem(stateKey string) *Item { return s.filesystems[stateKey] }
+
+// HasFilesystems reports whether any item has POSIX ACLs.
+func (s *Snapshot) HasFilesystems() bool { return len(s.filesystems) > 0 }
 
 // BucketNames returns every workspace and alias, sorted, with no regard to any caller.
 func (s *Snapshot) BucketNames() []string { return slices.Sorted(maps.Keys(s.buckets)) }
@@ -190,6 +181,11 @@ func (s *Snapshot) Canonical(path workspace.Path) string {
 	return b.space.Name + "/" + key.String()
 }
 
+func (s *Snapshot) canonical(path workspace.Path) workspace.Path {
+	spelled, _ := workspace.ParsePath(s.Canonical(path)) // made of checked names
+	return spelled
+}
+
 func (s *Snapshot) bucket(name string) (bucket, bool) {
 	if b, ok := s.buckets[name]; ok {
 		return b, true
@@ -198,23 +194,6 @@ func (s *Snapshot) bucket(name string) (bucket, bool) {
 		return bucket{space: s.spaceByID[id]}, true
 	}
 	return bucket{}, false
-}
-
-func (sp *space) item(name string) *Item {
-	if dot := strings.LastIndexByte(name, '.'); dot >= 0 {
-		for _, item := range sp.itemByName[name[:dot]] {
-			if strings.EqualFold(string(item.Type), name[dot+1:]) {
-				return item
-			}
-		}
-	} else if id, ok := parseGUID(name); ok {
-		return sp.itemByID[id]
-	}
-	return nil
-}
-
-func (sp *space) hasGuest(caller *workspace.Principal) bool {
-	return slices.ContainsFunc(caller.Identities, func(identity *workspace.Principal) bool { return sp.guests[identity] })
 }
 
 // parseGUID takes only the form with hyphens, in either letter case.

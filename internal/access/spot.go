@@ -9,11 +9,12 @@ import (
 // A spot is what one item's rules say about a path in it, for any caller.
 type spot struct {
 	item *Item
-	// top is the path's first segment, and depth its length up to any shortcut.
+	// top is the path's first segment, except in a Filesystem, and depth its length up to any shortcut.
 	top   string
 	depth int
 
 	roles roles.Folder
+	lists roles.Lists
 	// beneath holds the shortcuts below the path, if it leads into none.
 	beneath *shortcuts.Tree
 	// shortcut is the one that the path is on or inside.
@@ -23,9 +24,16 @@ type spot struct {
 }
 
 func (item *Item) locate(path route) spot {
-	at := spot{item: item, roles: item.Roles, beneath: item.Shortcuts}
+	at := spot{item: item, roles: item.Roles, lists: item.lists, beneath: item.Shortcuts}
+	if at.inFilesystem() {
+		at.rest = path
+		for name := path.next(); name != ""; name = path.next() {
+			at.depth++
+			at.lists = at.lists.Child(name)
+		}
+	}
 	for name := path.next(); name != ""; name = path.next() {
-		at.roles = at.roles.Child(name)
+		at.roles, at.lists = at.roles.Child(name), at.lists.Child(name)
 		if at.shortcut != nil {
 			continue
 		}
@@ -42,11 +50,17 @@ func (item *Item) locate(path route) spot {
 	return at
 }
 
-// holdsData reports whether the path is Files or Tables or lies in one of them.
-func (at *spot) holdsData() bool { return at.top == workspace.Files || at.top == workspace.Tables }
+func (at *spot) inFilesystem() bool { return at.item != nil && at.item.Type == workspace.Filesystem }
+
+// holdsData reports whether the path is or lies in Files, Tables or a Filesystem.
+func (at *spot) holdsData() bool {
+	return at.top == workspace.Files || at.top == workspace.Tables || at.inFilesystem()
+}
 
 // isManaged reports whether the path is the item itself, or its Files or Tables.
-func (at *spot) isManaged() bool { return at.depth == 0 || at.depth == 1 && at.holdsData() }
+func (at *spot) isManaged() bool {
+	return at.depth == 0 || at.depth == 1 && at.top != "" && at.holdsData()
+}
 
 func (at *spot) onShortcut() bool { return at.shortcut != nil && at.rest.done() }
 

@@ -20,18 +20,28 @@ type Entry struct {
 	Engine string `json:"engine,omitempty"`
 	Via    string `json:"via,omitempty"`
 	Owner  string `json:"owner,omitempty"`
-	Action string `json:"action"`
-	Path   string `json:"path"`
+	// Signature is set if the request came with a shared access signature.
+	Signature *Signature `json:"sas,omitempty"`
+	Action    string     `json:"action"`
+	Path      string     `json:"path"`
 	// Shortcuts are those that the path led through, in order.
 	Shortcuts []Shortcut `json:"shortcuts,omitempty"`
 	Allowed   bool       `json:"allowed"`
 	Rule      string     `json:"rule"`
-	// Reason says what was wrong with a token.
+	// Reason says what was wrong with a token, or which ACL entry lacked which bit.
 	Reason string `json:"reason,omitempty"`
-	// Role and Source are the folder role that Rule speaks of, and its file and line.
+	// Role is the folder role that Rule speaks of, or List what its allow/deny list is on. Source is their file and line.
+	List          string `json:"list,omitempty"`
 	Role          string `json:"role,omitempty"`
 	Source        string `json:"source,omitempty"`
 	PolicyVersion string `json:"policyVersion"`
+}
+
+// A Signature is what a shared access signature says of itself.
+type Signature struct {
+	Scope         string `json:"scope"`
+	Permissions   string `json:"permissions"`
+	CorrelationID string `json:"correlationId,omitempty"`
 }
 
 // A Shortcut is one link of a path.

@@ -39,7 +39,7 @@ func NewTour(ctx context.Context, folder *config.Folder, dir string) (*Tour, err
 	if err != nil {
 		return nil, err
 	}
-	operations := lake.ForInspection(folder, slog.Default())
+	operations := lake.ForInspection(folder, nil, slog.Default())
 	defer operations.Close()
 	tour := &Tour{Lake: dir}
 	for _, name := range []string{"engineer", "analyst", "intern"} {

@@ -58,6 +58,7 @@ const (
 	BoundToName     Kind = "rules bound to the name"
 	InvalidPosition Kind = "invalid position"
 	InvalidBlocks   Kind = "invalid block list"
+	InvalidACL      Kind = "invalid ACL"
 
 	// The first three concern a change to something leased, and the rest a change to the lease.
 	LeaseMissing  Kind = "lease id missing"

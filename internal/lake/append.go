@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 
+	"lakegate/internal/access"
 	"lakegate/internal/fault"
 	"lakegate/internal/object"
 	"lakegate/internal/staging"
@@ -13,33 +14,33 @@ import (
 // Append stages bytes for a position in a file. Appends may come in any order, at
 // once, and more than once. Nobody sees them before a Flush.
 func (s *Session) Append(ctx context.Context, path workspace.Path, position int64, body object.Body, leaseID string) error {
-	p, draft, err := s.receive(ctx, path, body)
+	c, draft, err := s.receive(ctx, access.Append, path, body)
 	if err != nil {
 		return err
 	}
 	defer draft.Discard()
-	release, err := s.share(ctx, p, object.Condition{Lease: leaseID})
+	release, err := c.claim(ctx, false, object.Condition{Lease: leaseID})
 	if err != nil {
 		return err
 	}
 	defer release()
-	file, err := s.existingFile(ctx, path, object.Condition{})
+	file, err := c.existingFile(ctx, object.Condition{})
 	if err != nil {
 		return err
 	}
-	piece, err := appendTo(file, position, draft)
+	piece, err := appendTo(file.Info, position, draft)
 	if err != nil {
 		return err
 	}
-	return s.lake.staging.Keep(draft, p.name(), piece.label())
+	return s.lake.staging.Keep(draft, c.name(), piece.label())
 }
 
 // receive authorizes a write and takes in its body, with no claim held while the client sends.
-func (s *Session) receive(ctx context.Context, path workspace.Path, body object.Body) (p place, draft staging.Piece, err error) {
-	if p, err = s.authorizePlace(ctx, path); err == nil {
+func (s *Session) receive(ctx context.Context, action access.Action, path workspace.Path, body object.Body) (c *change, draft staging.Piece, err error) {
+	if c, err = s.authorizeChange(ctx, action, path); err == nil {
 		draft, err = s.lake.staging.Receive(body)
 	}
-	return p, draft, err
+	return c, draft, err
 }
 
 func appendTo(file object.Info, position int64, draft staging.Piece) (appended, error) {
@@ -49,12 +50,12 @@ func appendTo(file object.Info, position int64, draft staging.Piece) (appended, 
 	return appended{draft, position, versionOf(file), -1}, nil
 }
 
-func (s *Session) existingFile(ctx context.Context, path workspace.Path, condition object.Condition) (object.Info, error) {
-	entry, err := s.existing(ctx, path, condition)
-	if err != nil {
-		return object.Info{}, err
+func (c *change) existingFile(ctx context.Context, condition object.Condition) (Entry, error) {
+	entry, err := c.existing(ctx, condition)
+	if err == nil && entry.IsFolder {
+		err = ConflictError{true, errSameName}
 	}
-	return entry.Info, checkVacancy(&entry, false, object.Condition{})
+	return entry, err
 }
 
 // A Flush makes appended bytes part of a file.
@@ -72,7 +73,7 @@ type Flush struct {
 
 // Flush publishes the longer file in one step.
 func (s *Session) Flush(ctx context.Context, path workspace.Path, flush Flush) (object.Info, error) {
-	p, err := s.authorizePlace(ctx, path)
+	c, err := s.authorizeChange(ctx, access.Append, path)
 	if err != nil {
 		return object.Info{}, err
 	}
@@ -83,16 +84,16 @@ func (s *Session) Flush(ctx context.Context, path workspace.Path, flush Flush) (
 		}
 		defer last.Discard()
 	}
-	release, err := s.seizeLeased(ctx, p, flush.If)
+	release, err := c.claim(ctx, true, flush.If)
 	if err != nil {
 		return object.Info{}, err
 	}
 	defer release()
-	file, err := s.existingFile(ctx, path, flush.If)
+	file, err := c.existingFile(ctx, flush.If)
 	if err != nil {
 		return object.Info{}, err
 	}
-	appends, err := s.appendsTo(p, file)
+	appends, err := s.appendsTo(c.place, file.Info)
 	if err != nil {
 		return object.Info{}, err
 	}
@@ -109,54 +110,66 @@ func (s *Session) Flush(ctx context.Context, path workspace.Path, flush Flush) (
 	headers := map[string]string{}
 	maps.Copy(headers, file.Headers)
 	maps.Copy(headers, flush.Headers)
-	return s.rewrite(ctx, p, file, added, file.With(object.Attributes{Headers: headers}), later)
+	return c.rewrite(ctx, file, added, file.With(object.Attributes{Headers: headers}), later)
 }
 
 // rewrite replaces a file with itself and more, and keeps only some of what is staged for it.
-func (s *Session) rewrite(ctx context.Context, p place, file object.Info, added []segment, attributes object.Attributes, kept []appended) (info object.Info, err error) {
+func (c *change) rewrite(ctx context.Context, file Entry, added []segment, attributes object.Attributes, kept []appended) (info object.Info, err error) {
 	ctx = context.WithoutCancel(ctx) // a retry should find it done, not half done
-	length := file.Size
+	area, length := c.session.lake.staging, file.Size
 	for _, segment := range added {
 		length += segment.size
 	}
 	// The kept pieces are marked first, so that they are good whether or not the new version lands.
 	keptLabels := map[string]bool{}
 	for _, piece := range kept {
-		piece.version, piece.nextLength = versionOf(file), length
-		if err := s.lake.staging.Relabel(piece.Piece, p.name(), piece.label()); err != nil {
+		piece.version, piece.nextLength = versionOf(file.Info), length
+		if err := area.Relabel(piece.Piece, c.name(), piece.label()); err != nil {
 			return info, err
 		}
 		keptLabels[piece.label()] = true
 	}
-	if info = file; len(added) > 0 || !maps.Equal(attributes.Headers, file.Headers) || !maps.Equal(attributes.Metadata, file.Metadata) {
-		segments := append([]segment{p.storedSegment(ctx, file.ETag, object.Span{Length: file.Size})}, added...)
-		if info, err = p.compose(ctx, segments, attributes, object.Condition{Match: file.ETag}); err != nil {
-			return info, err
-		}
+	compose := func(ctx context.Context, _ *Entry) (object.Info, error) {
+		segments := append([]segment{c.storedSegment(ctx, file.ETag, object.Span{Length: file.Size})}, added...)
+		return c.compose(ctx, segments, attributes, object.Condition{Match: file.ETag})
 	}
-	s.lake.staging.DropExcept(p.name(), keptLabels)
-	return info, nil
+	switch {
+	case len(added) == 0 && maps.Equal(attributes.Headers, file.Headers) && maps.Equal(attributes.Metadata, file.Metadata):
+		info = file.Info
+	case c.inFilesystem:
+		info, err = c.writeWithNode(ctx, &file, *file.Node, compose)
+	default:
+		info, err = compose(ctx, &file)
+	}
+	if err == nil {
+		area.DropExcept(c.name(), keptLabels)
+	}
+	return info, err
 }
 
 // SetAttributes replaces the content headers or the metadata of a file or a
 // folder. A nil map leaves that part as it is.
 func (s *Session) SetAttributes(ctx context.Context, path workspace.Path, attributes object.Attributes, condition object.Condition) (object.Info, error) {
-	p, release, err := s.seizeToWrite(ctx, path, condition)
+	c, err := s.authorizeChange(ctx, access.Alter, path)
+	if err != nil {
+		return object.Info{}, err
+	}
+	release, err := c.claim(ctx, true, condition)
 	if err != nil {
 		return object.Info{}, err
 	}
 	defer release()
-	entry, err := s.existing(ctx, path, condition)
+	entry, err := c.existing(ctx, condition)
 	if err != nil {
 		return object.Info{}, err
 	}
 	attributes = entry.With(attributes)
 	if entry.IsFolder {
-		return p.asFolder().put(ctx, noBody(), attributes, object.Condition{})
+		return c.asFolder().put(ctx, noBody(), attributes, object.Condition{})
 	}
-	pending, err := s.appendsTo(p, entry.Info)
+	pending, err := s.appendsTo(c.place, entry.Info)
 	if err != nil {
 		return object.Info{}, err
 	}
-	return s.rewrite(ctx, p, entry.Info, nil, attributes, pending)
+	return c.rewrite(ctx, entry, nil, attributes, pending)
 }

@@ -1,6 +1,8 @@
 package lake
 
 import (
+	"context"
+
 	"lakegate/internal/access"
 	"lakegate/internal/audit"
 	"lakegate/internal/fault"
@@ -11,56 +13,85 @@ import (
 var (
 	errDenied       = fault.New(fault.Denied, "access denied")
 	errNoSuchBucket = fault.New(fault.NoSuchBucket, "there is no workspace or alias of that name")
+	errNoACLs       = fault.New(fault.Unsupported, "setAccessControl is not allowed here: only a Filesystem item has POSIX ACLs, and roles decide elsewhere, as in OneLake")
 )
 
 // authorize decides and audits a read of content or a change. It returns an
 // error unless that is allowed.
-func (s *Session) authorize(action access.Action, path workspace.Path) (*access.Decision, error) {
-	d := s.snapshot.Decide(s.caller, action, path)
-	return &d, s.enforce(&d)
+func (s *Session) authorize(ctx context.Context, action access.Action, path workspace.Path) (*decision, error) {
+	d, err := s.decide(ctx, action, path)
+	if err != nil {
+		return d, err
+	}
+	return d, s.enforce(d)
 }
 
 // lookUp is authorize for a call to which a hidden path is an absent one.
-func (s *Session) lookUp(action access.Action, path workspace.Path) (*access.Decision, error) {
-	d := s.snapshot.Decide(s.caller, action, path)
-	err := s.recordDecision(&d)
-	switch {
-	case err != nil || d.Allowed:
-		return &d, err
-	case d.Rule == access.NoSuchWorkspace || d.Rule == access.WorkspaceNotReached:
-		return &d, refusal(&d)
+func (s *Session) lookUp(ctx context.Context, action access.Action, path workspace.Path) (*decision, error) {
+	d, err := s.decide(ctx, action, path)
+	if err != nil {
+		return d, err
 	}
-	return &d, object.ErrNotFound
+	return d, s.enforceLookUp(d)
 }
 
-func (s *Session) enforce(d *access.Decision) error {
+func (s *Session) enforce(d *decision) error {
 	if err := s.recordDecision(d); err != nil || d.Allowed {
 		return err
 	}
 	return refusal(d)
 }
 
-// refusal words a denial. It gives a reason only to a caller who can already see
-// the cause: any other would tell a hidden name from an absent one.
-func refusal(d *access.Decision) error {
-	reason := ""
+func (s *Session) enforceLookUp(d *decision) error {
+	if err := s.recordDecision(d); err != nil || d.Allowed {
+		return err
+	}
+	if d.Hides() {
+		return object.ErrNotFound
+	}
+	return refusal(d)
+}
+
+// refusalReasons are those whose cause the caller can already see. Any other would
+// tell a hidden name from an absent one.
+var refusalReasons = map[access.Rule]string{
+	access.ManagedFolder:    ": items, their Files and Tables, and shortcuts are made by the policy, and data goes beneath them",
+	access.EngineScope:      ": an engine's credential only reads, and only in Tables of its item",
+	access.ReadOnlyShortcut: ": it leads through a read-only shortcut",
+	access.OutsideSignature: ": the shared access signature does not cover that path, or lacks the permission",
+	access.ACLLacks:         ": an ACL on the way lacks a bit that this takes",
+	access.StickyBit:        ": its folder has the sticky bit, and they own neither",
+	access.NotOwner:         ": only its owner or a Storage Blob Data Owner changes its permissions",
+	access.NotInGroup:       ": an owner may only choose a group that they are in",
+	access.NotSuperuser:     ": only a Storage Blob Data Owner changes an owner",
+}
+
+func refusal(d *decision) error {
 	switch d.Rule {
 	case access.NoSuchWorkspace:
 		return errNoSuchBucket
-	case access.ManagedFolder:
-		reason = ": items, their Files and Tables, and shortcuts are made by the policy, and data goes beneath them"
-	case access.EngineScope:
-		reason = ": an engine's credential only reads, and only in Tables of its item"
-	case access.ReadOnlyShortcut:
-		reason = ": it leads through a read-only shortcut"
+	case access.NoACLs:
+		return errNoACLs
 	}
-	return fault.New(fault.Denied, "%s may not %s %s%s", d.Caller.Name, d.Action, d.Path, reason)
+	reason := refusalReasons[d.Rule]
+	if d.ByACL() && d.Hides() {
+		reason = ""
+	}
+	return fault.New(fault.Denied, "%s may not %s %s%s", d.Caller.Name, d.Plain(), d.Path, reason)
 }
 
-func (s *Session) recordDecision(d *access.Decision) error {
-	entry := audit.Entry{Action: string(d.Action), Path: s.snapshot.Canonical(d.Path), Allowed: d.Allowed, Rule: string(d.Rule)}
+func (s *Session) recordDecision(d *decision) error {
+	entry := audit.Entry{Action: string(d.Judged()), Path: s.snapshot.Canonical(d.Path), Allowed: d.Allowed, Rule: string(d.Rule)}
 	if d.Role != nil {
 		entry.Role, entry.Source = d.Role.Name, d.Role.Source
+	}
+	if list := d.Ruling.List; list != nil {
+		entry.List, entry.Source = list.On, list.Source
+	}
+	if !d.Allowed {
+		if step, ok := d.ACLStep(); ok {
+			entry.Reason = step.Subject + " " + step.Detail
+		}
 	}
 	if owner := d.Owner(); owner != nil {
 		entry.Owner = owner.Name
@@ -74,7 +105,7 @@ func (s *Session) recordDecision(d *access.Decision) error {
 // record fails if the line cannot be written, so that nothing happens unrecorded.
 func (s *Session) record(entry audit.Entry) error {
 	entry.RequestID, entry.Client, entry.Operation = s.origin.RequestID, s.origin.Client, s.origin.Operation
-	entry.PolicyVersion = s.snapshot.Version()
+	entry.PolicyVersion, entry.Signature = s.snapshot.Version(), s.signature
 	if s.caller != nil {
 		entry.Caller = s.caller.Name
 		if delegation := s.caller.Delegation; delegation != nil && delegation.Engine != nil {

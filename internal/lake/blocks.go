@@ -1,7 +1,6 @@
 package lake
 
 import (
-	"cmp"
 	"context"
 	"strings"
 
@@ -18,9 +17,18 @@ type Block = state.Block
 
 const blockLabel = "block "
 
+// blockHolder is whom staged blocks are kept for. In a Filesystem each caller has
+// their own, since whoever commits a block comes to own and read it.
+func (s *Session) blockHolder(d *decision, p place) string {
+	if _, inFilesystem := d.Site(); inFilesystem {
+		return p.name() + "//" + s.caller.ID
+	}
+	return p.name()
+}
+
 // stagedBlocks returns the pieces that are blocks, labelled with their ids.
-func (s *Session) stagedBlocks(p place) (blocks []staging.Piece, err error) {
-	pieces, err := s.lake.staging.Pieces(p.name())
+func (s *Session) stagedBlocks(d *decision, p place) (blocks []staging.Piece, err error) {
+	pieces, err := s.lake.staging.Pieces(s.blockHolder(d, p))
 	for _, piece := range pieces {
 		var isBlock bool
 		if piece.Label, isBlock = strings.CutPrefix(piece.Label, blockLabel); isBlock {
@@ -32,17 +40,17 @@ func (s *Session) stagedBlocks(p place) (blocks []staging.Piece, err error) {
 
 // PutBlock stages a block, which nobody sees before CommitBlocks lists it.
 func (s *Session) PutBlock(ctx context.Context, path workspace.Path, id string, body object.Body, leaseID string) error {
-	p, draft, err := s.receive(ctx, path, body)
+	c, draft, err := s.receive(ctx, access.Write, path, body)
 	if err != nil {
 		return err
 	}
 	defer draft.Discard()
-	release, err := s.share(ctx, p, object.Condition{Lease: leaseID})
+	release, err := c.claim(ctx, false, object.Condition{Lease: leaseID})
 	if err != nil {
 		return err
 	}
 	defer release()
-	return s.lake.staging.Keep(draft, p.name(), blockLabel+id)
+	return s.lake.staging.Keep(draft, s.blockHolder(c.decision, c.place), blockLabel+id)
 }
 
 // A BlockChoice names a block, and where it may come from. Staged blocks go first.
@@ -52,45 +60,51 @@ type BlockChoice struct {
 }
 
 // CommitBlocks replaces a file with the chosen blocks, and discards the other staged ones.
-func (s *Session) CommitBlocks(ctx context.Context, path workspace.Path, choices []BlockChoice, attributes object.Attributes, condition object.Condition) (object.Info, error) {
-	p, release, err := s.seizeToWrite(ctx, path, condition)
+func (s *Session) CommitBlocks(ctx context.Context, path workspace.Path, choices []BlockChoice, attributes object.Attributes, how Creation) (object.Info, error) {
+	c, err := s.authorizeChange(ctx, access.Write, path)
 	if err != nil {
 		return object.Info{}, err
 	}
-	defer release()
-	ctx = context.WithoutCancel(ctx) // a retry should find it done, not half done
-	occupant, err := s.lookFor(ctx, path)
-	if err = cmp.Or(err, checkVacancy(occupant, false, condition)); err != nil {
-		return object.Info{}, err
-	}
-	staged, committed, err := s.blockSegments(ctx, p, occupant)
+	return c.publish(ctx, publication{Creation: how, alone: true, looks: true}, func(ctx context.Context, replaced *Entry) (object.Info, error) {
+		ctx = context.WithoutCancel(ctx) // a retry should find it done, not half done
+		segments, blocks, err := c.chooseBlocks(ctx, choices, replaced)
+		if err != nil {
+			return object.Info{}, err
+		}
+		info, err := c.compose(ctx, segments, attributes, how.If)
+		if err != nil {
+			return object.Info{}, err
+		}
+		return info, s.lake.state.SetBlocks(ctx, c.name(), info.ETag, blocks)
+	})
+}
+
+func (c *change) chooseBlocks(ctx context.Context, choices []BlockChoice, file *Entry) ([]segment, []Block, error) {
+	staged, committed, err := c.blockSegments(ctx, file)
 	if err != nil {
-		return object.Info{}, err
+		return nil, nil, err
 	}
 	segments, blocks := make([]segment, len(choices)), make([]Block, len(choices))
+	reuses := false
 	for i, choice := range choices {
 		chosen, found := staged[choice.ID]
 		if found = found && choice.Staged; !found && choice.Committed {
 			chosen, found = committed[choice.ID]
+			reuses = true
 		}
 		if !found {
-			return object.Info{}, fault.New(fault.InvalidBlocks, "block %d of the list was not uploaded, or has been discarded", i+1)
+			return nil, nil, fault.New(fault.InvalidBlocks, "block %d of the list was not uploaded, or has been discarded", i+1)
 		}
 		segments[i], blocks[i] = chosen, Block{ID: choice.ID, Size: chosen.size}
 	}
-	info, err := p.compose(ctx, segments, attributes, condition)
-	if err != nil {
-		return object.Info{}, err
+	if reuses && c.inFilesystem && c.decision.Rule != access.StorageRole { // the old file's bytes go into one that the caller owns
+		err = c.require(access.Question{Action: access.Read}, c.decision.acls[c.site])
 	}
-	if err := s.lake.state.SetBlocks(ctx, p.name(), info.ETag, blocks); err != nil {
-		return object.Info{}, err
-	}
-	s.lake.staging.Drop(p.name())
-	return info, nil
+	return segments, blocks, err
 }
 
-func (s *Session) blockSegments(ctx context.Context, p place, file *Entry) (staged, committed map[string]segment, err error) {
-	pieces, err := s.stagedBlocks(p)
+func (c *change) blockSegments(ctx context.Context, file *Entry) (staged, committed map[string]segment, err error) {
+	pieces, err := c.session.stagedBlocks(c.decision, c.place)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -101,10 +115,10 @@ func (s *Session) blockSegments(ctx context.Context, p place, file *Entry) (stag
 	if file == nil {
 		return staged, committed, nil
 	}
-	blocks, err := s.lake.state.Blocks(ctx, p.name(), file.ETag)
+	blocks, err := c.session.lake.state.Blocks(ctx, c.name(), file.ETag)
 	var offset int64
 	for _, block := range blocks {
-		committed[block.ID] = p.storedSegment(ctx, file.ETag, object.Span{Offset: offset, Length: block.Size})
+		committed[block.ID] = c.storedSegment(ctx, file.ETag, object.Span{Offset: offset, Length: block.Size})
 		offset += block.Size
 	}
 	return staged, committed, err
@@ -119,7 +133,7 @@ type BlockList struct {
 
 // Blocks returns a file's blocks. Only a caller who may write it sees the staged ones.
 func (s *Session) Blocks(ctx context.Context, path workspace.Path) (list BlockList, err error) {
-	d, err := s.lookUp(access.Read, path.AsFile())
+	d, err := s.lookUp(ctx, access.Stat, path.AsFile())
 	if err != nil {
 		return list, err
 	}
@@ -127,12 +141,15 @@ func (s *Session) Blocks(ctx context.Context, path workspace.Path) (list BlockLi
 	if err != nil {
 		return list, err
 	}
-	if list.File, err = s.lookFor(ctx, path); err == nil && list.File != nil {
-		list.Committed, err = s.lake.state.Blocks(ctx, p.name(), list.File.ETag)
+	file, err := s.entryOf(ctx, d, object.Read{InfoOnly: true}, object.Condition{})
+	if err == nil {
+		list.File = &file
+		list.Committed, err = s.lake.state.Blocks(ctx, p.name(), file.ETag)
 	}
-	if err == nil && s.mayWrite(path, false) {
+	_, inFilesystem := d.Site()
+	if err = fault.IgnoreAbsent(err); err == nil && (inFilesystem || s.mayWrite(d.Path)) {
 		var pieces []staging.Piece
-		pieces, err = s.stagedBlocks(p)
+		pieces, err = s.stagedBlocks(d, p)
 		for _, piece := range pieces {
 			list.Staged = append(list.Staged, Block{ID: piece.Label, Size: piece.Size})
 		}

@@ -18,10 +18,13 @@ import (
 )
 
 // Buckets returns the workspaces and aliases that the caller may list, sorted.
-func (s *Session) Buckets() ([]string, error) {
+func (s *Session) Buckets(ctx context.Context) ([]string, error) {
 	var visible []string
 	for _, name := range s.snapshot.BucketNames() {
-		if bucket, err := workspace.ParsePath(name); err == nil && s.snapshot.Decide(s.caller, access.List, bucket).Allowed {
+		bucket, _ := workspace.ParsePath(name) // checked when the policy was loaded
+		if d, err := s.decide(ctx, access.List, bucket); err != nil {
+			return nil, err
+		} else if d.Allowed {
 			visible = append(visible, name)
 		}
 	}
@@ -30,11 +33,13 @@ func (s *Session) Buckets() ([]string, error) {
 
 // IsBucket reports whether a name is a workspace or an alias, and which. Any
 // caller can tell as much from a 403 against a 404.
-func (s *Session) IsBucket(name string) (isBucket, isAlias bool) { return s.snapshot.IsBucket(name) }
+func (l *Lake) IsBucket(name string) (isBucket, isAlias bool) {
+	return l.policy.Snapshot().IsBucket(name)
+}
 
 // CheckBucket returns nil if the caller may list a workspace or an alias.
-func (s *Session) CheckBucket(bucket workspace.Path) error {
-	_, err := s.lookUp(access.List, bucket.AsFolder())
+func (s *Session) CheckBucket(ctx context.Context, bucket workspace.Path) error {
+	_, err := s.lookUp(ctx, access.List, bucket.AsFolder())
 	if errors.Is(err, fault.NotFound) {
 		return errNoSuchBucket
 	}
@@ -46,15 +51,17 @@ func (s *Session) CheckBucket(bucket workspace.Path) error {
 func (s *Session) CheckReach(bucket workspace.Path) error {
 	d := s.snapshot.Decide(s.caller, access.List, bucket.AsFolder())
 	if d.Rule == access.NoSuchWorkspace || d.Rule == access.WorkspaceNotReached {
-		return s.enforce(&d)
+		return s.enforce(&decision{Decision: d})
 	}
 	return nil
 }
 
 // CreateBucket makes a folder in the bucket home, and an alias to it.
 func (s *Session) CreateBucket(ctx context.Context, bucket workspace.Path) error {
-	if existing := s.snapshot.Decide(s.caller, access.List, bucket.AsFolder()); existing.Rule != access.NoSuchWorkspace {
-		if err := s.recordDecision(&existing); err != nil {
+	if existing, err := s.decide(ctx, access.List, bucket.AsFolder()); err != nil {
+		return err
+	} else if existing.Rule != access.NoSuchWorkspace {
+		if err := s.recordDecision(existing); err != nil {
 			return err
 		}
 		if existing.Allowed {
@@ -65,15 +72,15 @@ func (s *Session) CreateBucket(ctx context.Context, bucket workspace.Path) error
 	if err := checkNewBucketName(bucket.AsFile().String()); err != nil {
 		return err
 	}
-	d, err := s.authorizeInHome(access.Write, bucket)
+	d, err := s.authorizeInHome(ctx, access.Write, bucket)
 	if err != nil {
 		return err
 	}
-	p, err := s.placeToWrite(ctx, d)
+	c, err := s.changeOf(ctx, d)
 	if err != nil {
 		return err
 	}
-	if _, err := p.put(ctx, noBody(), folderInfo().Attributes, object.Condition{}); err != nil {
+	if _, err := c.putKey(ctx, noBody(), folderInfo().Attributes, object.Condition{}); err != nil {
 		return err
 	}
 	return s.lake.policy.Apply(policyedit.AddAlias{Name: bucket.AsFile().String(), Folder: d.Path})
@@ -93,40 +100,40 @@ func checkNewBucketName(name string) error {
 
 // DeleteBucket removes an empty folder of the bucket home, and its alias.
 func (s *Session) DeleteBucket(ctx context.Context, bucket workspace.Path) error {
-	if err := s.CheckBucket(bucket); err != nil {
+	if err := s.CheckBucket(ctx, bucket); err != nil {
 		return err
 	}
-	d, err := s.authorizeInHome(access.Delete, bucket)
+	d, err := s.authorizeInHome(ctx, access.Delete, bucket)
 	if err != nil {
 		return err
 	}
 	if d.Pointer != nil || s.snapshot.Canonical(bucket.AsFolder()) != d.Path.String() {
 		return fault.New(fault.Denied, "only a bucket that CreateBucket made can be deleted; this one belongs to the policy")
 	}
-	if filled, err := s.showsContent(ctx, d.Path); err != nil {
-		return err
-	} else if filled {
-		return fault.New(fault.BucketNotEmpty, "the bucket is not empty")
-	}
-	p, err := s.placeOf(ctx, d)
+	c, err := s.changeOf(ctx, d)
 	if err != nil {
+		return err
+	}
+	if err := c.checkRemovable(ctx, false); errors.Is(err, fault.FolderNotEmpty) {
+		return fault.New(fault.BucketNotEmpty, "the bucket is not empty")
+	} else if err != nil {
 		return err
 	}
 	if err := s.lake.policy.Apply(policyedit.RemoveAlias{Name: bucket.AsFile().String()}); err != nil {
 		return err
 	}
-	return p.explain(p.store.Delete(ctx, p.target(object.Condition{})))
+	return fault.IgnoreAbsent(c.deleteKey(ctx, object.Condition{}))
 }
 
 // authorizeInHome decides a bucket's folder. Its refusal does not name the home, which may be hidden.
-func (s *Session) authorizeInHome(action access.Action, bucket workspace.Path) (*access.Decision, error) {
+func (s *Session) authorizeInHome(ctx context.Context, action access.Action, bucket workspace.Path) (*decision, error) {
 	home, ok := s.snapshot.BucketHome()
 	if !ok {
 		return nil, cmp.Or(
 			s.record(audit.Entry{Action: string(action), Path: bucket.String(), Rule: "no-bucket-home"}),
 			fault.New(fault.Denied, `buckets are workspaces and aliases; to make and delete them over S3, set "bucketHome" in gateway.json`))
 	}
-	d, err := s.authorize(action, home.Join(bucket).AsFolder())
+	d, err := s.authorize(ctx, action, home.Join(bucket).AsFolder())
 	if errors.Is(err, fault.Denied) {
 		err = fault.New(fault.Denied, "%s may not make or delete buckets", s.caller.Name)
 	}

@@ -69,12 +69,9 @@ func (s *Session) complete(ctx context.Context, upload openUpload, completion Co
 	if err != nil {
 		return object.Info{}, err
 	}
-	release, err := s.share(ctx, upload.place, completion.If)
-	if err != nil {
-		return object.Info{}, err
-	}
-	defer release()
-	info, err := upload.store.CompleteUpload(ctx, upload.target(completion.If), upload.storeID, parts)
+	info, err := upload.publish(ctx, publication{Creation: Creation{If: completion.If}}, func(ctx context.Context, _ *Entry) (object.Info, error) {
+		return upload.store.CompleteUpload(ctx, upload.target(completion.If), upload.storeID, parts)
+	})
 	if err != nil {
 		return object.Info{}, s.forgetIfGone(ctx, upload, err)
 	}

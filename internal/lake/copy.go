@@ -18,21 +18,19 @@ type Source struct {
 	If   object.Condition
 	// Range is for a part's copy only.
 	Range *object.Range
+	// As is the session of a credential that came with the source, or nil.
+	As *Session
 }
 
 var errSourceChanged = fault.New(fault.SourceChanged, "a precondition on the source does not hold")
 
 // Copy copies an object. It keeps those of the source's attributes that are not given.
 func (s *Session) Copy(ctx context.Context, source Source, path workspace.Path, replacement *object.Attributes, condition object.Condition) (object.Info, error) {
-	write, err := s.authorize(access.Write, path)
+	to, err := s.authorizeKey(ctx, access.Write, path)
 	if err != nil {
 		return object.Info{}, err
 	}
-	from, err := s.authorizeSource(source)
-	if err != nil {
-		return object.Info{}, err
-	}
-	to, err := s.placeToWrite(ctx, write)
+	from, err := s.authorizeSource(ctx, source)
 	if err != nil {
 		return object.Info{}, err
 	}
@@ -41,18 +39,28 @@ func (s *Session) Copy(ctx context.Context, source Source, path workspace.Path, 
 	if ontoItself && replacement == nil {
 		return object.Info{}, fault.New(fault.Invalid, "copying an object onto itself changes nothing unless its metadata is replaced")
 	}
-	release, err := s.share(ctx, to, condition)
-	if err != nil {
-		return object.Info{}, err
+	if to.inFilesystem && to.Key.IsFolder() {
+		content, err := from.open(ctx, false)
+		if err != nil {
+			return object.Info{}, err
+		}
+		defer content.Close()
+		return to.putKey(ctx, bodyOf(content), content.With(*cmp.Or(replacement, &object.Attributes{})), condition)
 	}
-	defer release()
+	how := publication{Creation: Creation{If: condition}, keepsNode: ontoItself}
+	return to.publish(ctx, how, func(ctx context.Context, _ *Entry) (object.Info, error) {
+		return from.copyTo(ctx, to.place, replacement, condition, ontoItself)
+	})
+}
+
+func (a allowedSource) copyTo(ctx context.Context, to place, replacement *object.Attributes, condition object.Condition, ontoItself bool) (object.Info, error) {
 	attributesFor := func(content *object.Content) object.Attributes {
 		return content.With(*cmp.Or(replacement, &object.Attributes{}))
 	}
 
 	// A store's own copy cannot be trusted with a condition on the target.
-	if copier, key, ok := from.within(to); ok && !condition.IsSet() {
-		content, err := from.open(ctx, true)
+	if copier, key, ok := a.within(to); ok && !condition.IsSet() {
+		content, err := a.open(ctx, true)
 		if err != nil {
 			return object.Info{}, err
 		}
@@ -62,7 +70,7 @@ func (s *Session) Copy(ctx context.Context, source Source, path workspace.Path, 
 		}
 		// The source changed just now. A stream holds on to one version.
 	}
-	content, err := from.open(ctx, false)
+	content, err := a.open(ctx, false)
 	if err != nil {
 		return object.Info{}, err
 	}
@@ -76,11 +84,11 @@ func (s *Session) Copy(ctx context.Context, source Source, path workspace.Path, 
 
 // CopyPart makes a part of an upload from a source, or a range of it.
 func (s *Session) CopyPart(ctx context.Context, source Source, path workspace.Path, uploadID string, number int) (object.Part, error) {
-	write, err := s.authorize(access.Write, path)
+	write, err := s.authorizeKey(ctx, access.Write, path)
 	if err != nil {
 		return object.Part{}, err
 	}
-	from, err := s.authorizeSource(source)
+	from, err := s.authorizeSource(ctx, source)
 	if err != nil {
 		return object.Part{}, err
 	}
@@ -115,12 +123,13 @@ func bodyOf(content *object.Content) object.Body {
 type allowedSource struct {
 	Source
 	session  *Session
-	decision *access.Decision
+	decision *decision
 }
 
-func (s *Session) authorizeSource(source Source) (allowedSource, error) {
-	d, err := s.authorize(readAction(source.Path), source.Path)
-	return allowedSource{source, s, d}, err
+func (s *Session) authorizeSource(ctx context.Context, source Source) (allowedSource, error) {
+	reader := cmp.Or(source.As, s)
+	d, err := reader.authorize(ctx, readAction(source.Path, object.Read{}), source.Path)
+	return allowedSource{source, reader, d}, err
 }
 
 // within returns the store that can do a copy by itself, and the source's key there.

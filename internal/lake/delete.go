@@ -1,7 +1,10 @@
 package lake
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -29,37 +32,69 @@ func (s *Session) Delete(ctx context.Context, deletion Deletion) error {
 func (s *Session) DeleteAll(ctx context.Context, deletions []Deletion) []error {
 	const parallel = 16
 	results := make([]error, len(deletions))
+	var folders []int
 	var group errgroup.Group
 	group.SetLimit(parallel)
 	for i, deletion := range deletions {
+		d := s.snapshot.Decide(s.caller, access.Delete, deletion.Path)
+		if _, inFilesystem := d.Aim(); inFilesystem && deletion.Path.IsFolder() {
+			folders = append(folders, i)
+			continue
+		}
 		group.Go(func() error {
 			results[i] = s.delete(ctx, deletion, false)
 			return nil
 		})
 	}
 	_ = group.Wait()
+	// A Filesystem's folder goes only once it is empty, so children go first.
+	slices.SortFunc(folders, func(a, b int) int { return cmp.Compare(deletions[b].Path.String(), deletions[a].Path.String()) })
+	for _, i := range folders {
+		results[i] = s.delete(ctx, deletions[i], false)
+	}
 	return results
 }
 
 func (s *Session) delete(ctx context.Context, deletion Deletion, alone bool) error {
-	d, err := s.authorize(access.Delete, deletion.Path)
+	d, err := s.authorize(ctx, access.Delete, deletion.Path)
 	if err != nil {
 		return err
 	}
 	if d.Pointer != nil {
 		return s.deleteShortcutKey(ctx, d, deletion.If, alone)
 	}
-	p, err := s.placeOf(ctx, d)
+	c, err := s.changeOf(ctx, d)
 	if err != nil {
 		return err
 	}
-	release, err := s.share(ctx, p, deletion.If)
+	return fault.IgnoreAbsent(c.deleteKey(ctx, deletion.If))
+}
+
+func (c *change) deleteKey(ctx context.Context, condition object.Condition) error {
+	if c.inFilesystem {
+		return c.deleteKeyInFilesystem(ctx, condition)
+	}
+	release, err := c.claim(ctx, false, condition)
 	if err != nil {
 		return err
 	}
 	defer release()
-	if err = fault.IgnoreAbsent(p.explain(p.store.Delete(ctx, p.target(deletion.If)))); err == nil {
-		s.lake.staging.Drop(p.name())
+	if err = fault.IgnoreAbsent(c.delete(ctx, condition)); err == nil {
+		c.session.lake.staging.Drop(c.name())
+	}
+	return err
+}
+
+// deleteKeyInFilesystem leaves a folder that holds anything, without waiting for the writes in it.
+func (c *change) deleteKeyInFilesystem(ctx context.Context, condition object.Condition) error {
+	if c.Key.IsFolder() {
+		if empty, err := c.isEmpty(ctx); !empty || err != nil {
+			return err
+		}
+	}
+	err := c.remove(ctx, Removal{If: condition, fileOnly: !c.Key.IsFolder()})
+	if errors.Is(err, fault.FolderNotEmpty) {
+		return nil
 	}
 	return err
 }
@@ -68,7 +103,7 @@ func (s *Session) delete(ctx context.Context, deletion Deletion, alone bool) err
 // Clients delete folder keys as housekeeping: in a batch, once the folder is
 // empty, or after writing beneath it. Were the pointer to go then, their next
 // write would land in a plain folder instead of at the target.
-func (s *Session) deleteShortcutKey(ctx context.Context, d *access.Decision, condition object.Condition, alone bool) error {
+func (s *Session) deleteShortcutKey(ctx context.Context, d *decision, condition object.Condition, alone bool) error {
 	if !d.Path.IsFolder() {
 		return nil // no file has that name
 	}
@@ -87,7 +122,7 @@ func (s *Session) deleteShortcutKey(ctx context.Context, d *access.Decision, con
 }
 
 // keepShortcut answers a delete that leaves a shortcut in place.
-func keepShortcut(d *access.Decision) error {
+func keepShortcut(d *decision) error {
 	if d.Pointer.Writable {
 		return nil
 	}

@@ -27,11 +27,7 @@ type Credential struct {
 // It lasts no longer than the policy allows, than is asked unless that is 0, and
 // than what the caller showed, so that no chain of exchanges gains time.
 func (s *Session) Issue(ctx context.Context, asked time.Duration) (credential Credential, err error) {
-	longest := time.Duration(s.snapshot.CredentialSeconds()) * time.Second
-	claims := s.proof
-	if expires := time.Now().Add(min(cmp.Or(asked, longest), longest)); claims.Expires.IsZero() || expires.Before(claims.Expires) {
-		claims.Expires = expires
-	}
+	claims := s.claimsFor(asked)
 	entry := audit.Entry{Action: issueAction, Allowed: true, Rule: "authenticated"}
 	if delegation := s.caller.Delegation; delegation != nil {
 		entry.Path = delegation.Item.String()
@@ -47,6 +43,15 @@ func (s *Session) Issue(ctx context.Context, asked time.Duration) (credential Cr
 		return Credential{}, fault.Wrap(fault.Unavailable, err, "the gateway cannot issue credentials just now")
 	}
 	return credential, nil
+}
+
+func (s *Session) claimsFor(asked time.Duration) keyring.Claims {
+	longest := time.Duration(s.snapshot.CredentialSeconds()) * time.Second
+	claims := s.proof
+	if expires := time.Now().Add(min(cmp.Or(asked, longest), longest)); claims.Expires.IsZero() || expires.Before(claims.Expires) {
+		claims.Expires = expires
+	}
+	return claims
 }
 
 // Delegate turns an engine's session into one on behalf of a user, in the item

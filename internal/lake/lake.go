@@ -40,10 +40,10 @@ func New(policy Policy, db *state.DB, keys *keyring.Ring, decisions *audit.Log, 
 	return &Lake{policy: policy, state: db, audit: decisions, log: log, stores: newStorePool(), keys: keys, issuers: oidc.NewVerifier()}
 }
 
-// ForInspection returns a Lake for commands that only look. It audits nothing,
-// and has no state, so it cannot authenticate or serve multipart uploads.
-func ForInspection(policy Policy, log *slog.Logger) *Lake {
-	return New(policy, nil, nil, audit.New(io.Discard), log)
+// ForInspection returns a Lake for commands that only look. It audits nothing and
+// cannot authenticate. db is nil if there is no state, and then no ACL has been set.
+func ForInspection(policy Policy, db *state.DB, log *slog.Logger) *Lake {
+	return New(policy, db, nil, audit.New(io.Discard), log)
 }
 
 // Close ends the work that Start began, and drops idle connections to the stores.
@@ -67,6 +67,8 @@ type Session struct {
 	caller   *workspace.Principal
 	// proof is how the caller was authenticated. A credential issued to them inherits it.
 	proof keyring.Claims
+	// signature is set under a shared access signature.
+	signature *audit.Signature
 }
 
 // Impersonate starts a session with no credential. It is for commands run by

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"lakegate/internal/access"
 	"lakegate/internal/claims"
 	"lakegate/internal/fault"
 	"lakegate/internal/lease"
@@ -88,17 +89,17 @@ func (t *leaseTable) dropTree(ctx context.Context, name string) error {
 // Lease acquires, renews, changes, releases or breaks the lease on a file or a
 // folder. While it lasts, a change over any protocol needs its id.
 func (s *Session) Lease(ctx context.Context, path workspace.Path, request lease.Request, condition object.Condition) (Entry, error) {
-	p, err := s.authorizePlace(ctx, path)
+	c, err := s.authorizeChange(ctx, access.Alter, path)
 	if err != nil {
 		return Entry{}, err
 	}
-	release, err := s.seize(ctx, p)
+	release, err := s.seizeNames(ctx, c.name())
 	if err != nil {
 		return Entry{}, err
 	}
 	defer release()
-	entry, err := s.existing(ctx, path, condition)
-	if left := s.lake.leases.get(p.name()); errors.Is(err, fault.NotFound) && left.ID != "" && request.Action != lease.Acquire {
+	entry, err := c.existing(ctx, condition)
+	if left := s.lake.leases.get(c.name()); errors.Is(err, fault.NotFound) && left.ID != "" && request.Action != lease.Acquire {
 		// What was leased has gone by another way, and the lease must not hold its name for ever.
 		entry, err = Entry{Content: &object.Content{}, Lease: left}, nil
 	}
@@ -108,5 +109,5 @@ func (s *Session) Lease(ctx context.Context, path workspace.Path, request lease.
 	if entry.Lease, err = entry.Lease.After(request, time.Now()); err != nil {
 		return Entry{}, err
 	}
-	return entry, s.lake.leases.set(ctx, p.name(), entry.Lease)
+	return entry, s.lake.leases.set(ctx, c.name(), entry.Lease)
 }

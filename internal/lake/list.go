@@ -49,7 +49,7 @@ func (s Selection) folder() workspace.Path { return s.Root.AsFolder().Join(s.Pre
 
 // List returns the keys that the caller may see.
 func (s *Session) List(ctx context.Context, selection Selection) (listing.Page, error) {
-	d, err := s.lookUp(access.List, selection.folder())
+	d, err := s.lookUp(ctx, access.List, selection.folder())
 	if err != nil {
 		return listing.Page{}, fault.IgnoreAbsent(err)
 	}
@@ -84,7 +84,10 @@ func (s *Session) Walk(ctx context.Context, folder workspace.Path, recursive boo
 
 // showsContent reports whether the caller sees anything in a folder besides its own key.
 func (s *Session) showsContent(ctx context.Context, folder workspace.Path) (bool, error) {
-	d := s.snapshot.Decide(s.caller, access.List, folder.AsFolder())
-	page, err := listing.List(ctx, s.view(&d), listing.Request{Delimiter: "/", Limit: 1})
+	d, err := s.decide(ctx, access.List, folder.AsFolder())
+	if err != nil {
+		return false, err
+	}
+	page, err := listing.List(ctx, s.view(d), listing.Request{Delimiter: "/", Limit: 1})
 	return len(page.Entries) > 0, err
 }

@@ -21,7 +21,7 @@ type ListedUpload struct {
 // and then by age. The page starts after the selection's key, or within that key
 // after the upload afterID. The state answers, since MinIO lists only by exact key.
 func (s *Session) ListUploads(ctx context.Context, selection Selection, afterID string) (page []ListedUpload, truncated bool, err error) {
-	if _, err := s.lookUp(access.List, selection.folder()); err != nil || selection.Limit <= 0 {
+	if _, err := s.lookUp(ctx, access.List, selection.folder()); err != nil || selection.Limit <= 0 {
 		return nil, false, fault.IgnoreAbsent(err)
 	}
 	// Records have the canonical spelling, and keys the caller's.
@@ -49,7 +49,12 @@ func (s *Session) ListUploads(ctx context.Context, selection Selection, afterID 
 				entry = ListedUpload{Key: selection.Prefix.String() + head + selection.Delimiter, IsPrefix: true}
 			}
 			behind := entry.Key < selection.After || entry.Key == selection.After && (afterID == "" || entry.ID <= afterID)
-			if behind || entry.IsPrefix && entry.Key == last || !s.mayUse(position) {
+			if behind || entry.IsPrefix && entry.Key == last {
+				continue
+			}
+			if shows, err := s.seesUpload(ctx, position); err != nil {
+				return nil, false, err
+			} else if !shows {
 				continue
 			}
 			if len(page) == selection.Limit {
@@ -63,12 +68,15 @@ func (s *Session) ListUploads(ctx context.Context, selection Selection, afterID 
 	}
 }
 
-func (s *Session) mayUse(record state.Upload) bool {
+// seesUpload keeps the names of others' uploads from a caller who writes there and does not read.
+func (s *Session) seesUpload(ctx context.Context, record state.Upload) (bool, error) {
 	path, err := workspace.ParsePath(record.Path)
 	if err != nil {
-		return false
+		return false, err
 	}
-	d := s.snapshot.Decide(s.caller, access.Write, path)
-	where, allowed := d.Location()
-	return allowed && where.Address() == record.Address
+	if record.Initiator != s.caller.Name && !s.snapshot.Decide(s.caller, access.Read, path).Allowed {
+		return false, nil
+	}
+	d, err := s.decide(ctx, access.Write, path)
+	return err == nil && s.mayUse(d, record), err
 }

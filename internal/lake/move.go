@@ -15,15 +15,6 @@ import (
 // The claims keep out this gateway's writers, but not those who go around it. So
 // a move deletes a file only where it finds its duplicate on the other side.
 
-// current returns what the place holds now, or nil.
-func (p place) current(ctx context.Context) (*object.Info, error) {
-	content, err := p.store.Read(ctx, p.Key, object.Read{InfoOnly: true})
-	if err != nil {
-		return nil, fault.IgnoreAbsent(p.explain(err))
-	}
-	return &content.Info, nil
-}
-
 func (m *move) copyFolder(ctx context.Context) error {
 	return m.from.eachKey(ctx, func(below workspace.Path) error {
 		source, target := m.from.join(below), m.to.join(below)
@@ -55,7 +46,7 @@ func (m *move) deleteDuplicates(ctx context.Context) error {
 	}
 	return doomed.eachKey(ctx, func(below workspace.Path) error {
 		if below.IsFolder() {
-			return doomed.explain(doomed.store.Delete(ctx, doomed.join(below).target(object.Condition{})))
+			return doomed.join(below).delete(ctx, object.Condition{})
 		}
 		return m.deleteIfDuplicated(ctx, below)
 	})

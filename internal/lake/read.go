@@ -22,14 +22,14 @@ func (s *Session) Read(ctx context.Context, path workspace.Path, read object.Rea
 	if read.InfoOnly {
 		decide = s.lookUp
 	}
-	d, err := decide(readAction(path), path)
+	d, err := decide(ctx, readAction(path, read), path)
 	if err != nil {
 		return nil, err
 	}
 	return s.fetchIf(ctx, d, read, condition)
 }
 
-func (s *Session) fetchIf(ctx context.Context, d *access.Decision, read object.Read, condition object.Condition) (*object.Content, error) {
+func (s *Session) fetchIf(ctx context.Context, d *decision, read object.Read, condition object.Condition) (*object.Content, error) {
 	content, err := s.fetch(ctx, d, read)
 	if errors.Is(err, fault.InvalidRange) {
 		// Preconditions come before the range.
@@ -49,22 +49,22 @@ func (s *Session) fetchIf(ctx context.Context, d *access.Decision, read object.R
 	return content, nil
 }
 
-// readAction is List for a folder's key, which whoever sees the folder can read.
-func readAction(path workspace.Path) access.Action {
-	if path.IsFolder() {
-		return access.List
+// readAction is a look-up for a folder's key, which has no content.
+func readAction(path workspace.Path, read object.Read) access.Action {
+	if path.IsFolder() || read.InfoOnly {
+		return access.Stat
 	}
 	return access.Read
 }
 
-func (s *Session) fetch(ctx context.Context, d *access.Decision, read object.Read) (*object.Content, error) {
+func (s *Session) fetch(ctx context.Context, d *decision, read object.Read) (*object.Content, error) {
 	if d.Path.IsFolder() {
 		return s.readFolderKey(ctx, d, read)
 	}
 	return s.readFile(ctx, d, read)
 }
 
-func (s *Session) readFile(ctx context.Context, d *access.Decision, read object.Read) (*object.Content, error) {
+func (s *Session) readFile(ctx context.Context, d *decision, read object.Read) (*object.Content, error) {
 	if d.Managed || isBucket(d.Path) && !d.Path.IsFolder() {
 		return nil, object.ErrNotFound
 	}
@@ -73,17 +73,30 @@ func (s *Session) readFile(ctx context.Context, d *access.Decision, read object.
 		return nil, err
 	}
 	content, err := p.store.Read(ctx, p.Key, read)
-	return content, p.explain(err)
+	if err != nil || !d.ByACL() {
+		return content, p.explain(err)
+	}
+	file := &content.Info
+	if d.Path.IsFolder() {
+		file = nil
+	}
+	d.confirmed = false // each read may find another version
+	if _, err := s.confirmSeen(ctx, d, file); err != nil {
+		content.Close()
+		return nil, err
+	}
+	return content, nil
 }
 
-// readFolderKey gives the stored key to a caller who may read the folder, and an
-// empty object for any other folder that is there to be seen.
-func (s *Session) readFolderKey(ctx context.Context, list *access.Decision, read object.Read) (*object.Content, error) {
-	stored := s.snapshot.Decide(s.caller, access.Read, list.Path)
-	if content, err := s.readFile(ctx, &stored, read); !errors.Is(err, fault.NotFound) {
-		return content, err
+// readFolderKey gives the stored key to a caller who does not just pass through
+// the folder, and an empty object for any other folder that is there to be seen.
+func (s *Session) readFolderKey(ctx context.Context, d *decision, read object.Read) (*object.Content, error) {
+	if d.ShowsAll() {
+		if content, err := s.readFile(ctx, d, read); !errors.Is(err, fault.NotFound) {
+			return content, err
+		}
 	}
-	if exists, err := s.view(list).Exists(ctx); !exists {
+	if exists, err := s.view(d).Exists(ctx); !exists {
 		return nil, cmp.Or(err, object.ErrNotFound)
 	}
 	if _, err := read.Range.Within(0); err != nil {

@@ -3,14 +3,12 @@ package lake
 import (
 	"cmp"
 	"context"
-	"sync/atomic"
-
-	"golang.org/x/sync/errgroup"
 
 	"lakegate/internal/access"
 	"lakegate/internal/fault"
 	"lakegate/internal/object"
 	"lakegate/internal/policyedit"
+	"lakegate/internal/posix"
 	"lakegate/listing"
 	"lakegate/workspace"
 )
@@ -23,11 +21,14 @@ type Removal struct {
 	// just one among those of a listing, and is treated as S3's batch treats it.
 	Shortcut bool
 	If       object.Condition
+
+	// fileOnly takes a folder of the name for nothing.
+	fileOnly bool
 }
 
 // Remove deletes a file or a folder. The folder that held the name stays.
 func (s *Session) Remove(ctx context.Context, path workspace.Path, removal Removal) error {
-	d, err := s.authorizeName(access.Delete, path)
+	d, err := s.authorizeName(ctx, access.Delete, path)
 	if err != nil {
 		return err
 	}
@@ -38,54 +39,112 @@ func (s *Session) Remove(ctx context.Context, path workspace.Path, removal Remov
 		}
 		return s.lake.policy.Apply(policyedit.RemoveShortcut{Shortcut: d.Pointer.String()})
 	}
-	p, err := s.placeOf(ctx, d)
+	c, err := s.changeOf(ctx, d)
 	if err != nil {
 		return err
 	}
-	release, err := s.seize(ctx, p)
+	return c.remove(ctx, removal)
+}
+
+func (c *change) remove(ctx context.Context, removal Removal) error {
+	s := c.session
+	release, err := s.seizeNames(ctx, c.name())
 	if err != nil {
 		return err
 	}
 	defer release()
-	entry, err := s.existing(ctx, path, condition)
-	if err == nil && entry.IsFolder {
-		err = s.checkRemovable(ctx, d, removal.Recursive)
+	entry, err := c.existing(ctx, removal.If)
+	switch {
+	case entry.IsFolder && removal.fileOnly:
+		return object.ErrNotFound
+	case err == nil && entry.IsFolder:
+		err = c.checkRemovable(ctx, removal.Recursive)
 	}
 	if err == nil {
-		err = s.lake.leases.permitTree(ctx, p.name(), condition.Lease)
+		err = s.lake.leases.permitTree(ctx, c.name(), removal.If.Lease)
 	}
 	if err == nil {
-		err = s.keepParent(ctx, path)
+		err = c.keepParent(ctx)
 	}
 	if err != nil {
 		return err
 	}
 
 	ctx = context.WithoutCancel(ctx)
-	if entry.IsFolder {
-		err = p.asFolder().clear(ctx)
-	} else {
-		err = p.explain(p.store.Delete(ctx, p.target(object.Condition{Match: condition.Match})))
+	if err := c.deleteWithNode(ctx, entry, func() error {
+		switch {
+		case !entry.IsFolder:
+			return c.delete(ctx, object.Condition{Match: removal.If.Match})
+		case removal.Recursive:
+			return c.asFolder().clear(ctx)
+		}
+		return c.asFolder().delete(ctx, object.Condition{})
+	}); err != nil {
+		return err
 	}
+	return s.forgetName(ctx, c.place)
+}
+
+// checkRemovable asks the store whether a folder is empty, since it may hold what is closed to the caller.
+func (c *change) checkRemovable(ctx context.Context, recursive bool) error {
+	if !recursive {
+		if empty, err := c.isEmpty(ctx); err != nil || empty && !c.decision.HoldsShortcut() {
+			return err
+		}
+		return fault.New(fault.FolderNotEmpty, "the folder is not empty")
+	}
+	if err := checkUnbound(c.decision); err != nil || !c.decision.ByACL() {
+		return err
+	}
+	return c.session.checkClearable(ctx, c.decision.Path.AsFolder(), c.asFolder())
+}
+
+// checkClearable decides each folder of a subtree by its ACL, and each child of a sticky one.
+func (s *Session) checkClearable(ctx context.Context, folder workspace.Path, p place) error {
+	d, err := s.decideFound(ctx, s.question(access.Clear, folder), nil)
 	if err != nil {
 		return err
 	}
-	return s.forgetName(ctx, p)
+	site, allowed := d.Site()
+	if !allowed {
+		return s.enforce(d)
+	}
+	sticky := d.acls[site].Last().Special&posix.Sticky != 0
+	return p.eachLevel(ctx, func(children []listing.Entry) error {
+		for _, child := range children {
+			name, err := workspace.ParsePath(child.Key)
+			if err == nil && sticky {
+				err = s.checkDeletable(ctx, folder.Join(name), child)
+			}
+			if err == nil && name.IsFolder() {
+				err = s.checkClearable(ctx, folder.Join(name), p.join(name))
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }
 
-func (s *Session) checkRemovable(ctx context.Context, d *access.Decision, recursive bool) error {
-	if recursive {
-		return checkUnbound(d)
+func (s *Session) checkDeletable(ctx context.Context, path workspace.Path, listed listing.Entry) error {
+	var file *object.Info
+	if !path.IsFolder() {
+		file = &object.Info{ETag: listed.ETag, Size: listed.Size}
 	}
-	if filled, err := s.showsContent(ctx, d.Path); err != nil || !filled {
+	d, err := s.decideFound(ctx, s.question(access.Delete, path), file)
+	if err != nil || d.Allowed {
 		return err
 	}
-	return fault.New(fault.FolderNotEmpty, "the folder is not empty")
+	return s.enforce(d)
 }
 
 // checkUnbound makes one decision hold for a whole subtree: a grant covers all of
-// it, unless a shortcut or a constraint lies inside.
-func checkUnbound(d *access.Decision) error {
+// it, unless a shortcut, a list or a constraint lies inside.
+func checkUnbound(d *decision) error {
+	if !d.CoversSubtree() {
+		return fault.New(fault.Denied, "%s is a folder, and the shared access signature is for a file", d.Path)
+	}
 	if what := d.BoundRules(); what != "" {
 		return fault.New(fault.BoundToName, "%s is or holds %s, whose rules go by its name; take that out of the policy first", d.Path, what)
 	}
@@ -99,54 +158,4 @@ func (s *Session) forgetName(ctx context.Context, p place) error {
 		return err
 	}
 	return s.lake.state.ForgetBlocks(ctx, p.name())
-}
-
-// eachKey calls do for every key stored in a folder, its own included. Files go
-// several at a time, and then the folders' keys of the same page in order. After
-// a failure it begins no more, but lets the rest end: a store would go on with a
-// call that was cut off, and finish it after the caller had cleaned up.
-func (p place) eachKey(ctx context.Context, do func(below workspace.Path) error) error {
-	const parallel = 16
-	query := listing.Query{Recursive: true, Limit: 999}
-	for {
-		entries, err := p.store.List(ctx, p.Key, query)
-		if err != nil {
-			return p.explain(err)
-		}
-		var files errgroup.Group
-		var failed atomic.Bool
-		files.SetLimit(parallel)
-		var folders []workspace.Path
-		for _, entry := range entries {
-			query.After = entry.Key
-			if below, err := workspace.ParsePath(entry.Key); err == nil && below.IsFolder() {
-				folders = append(folders, below)
-			} else if err == nil && !failed.Load() {
-				files.Go(func() error {
-					err := do(below)
-					failed.CompareAndSwap(false, err != nil)
-					return err
-				})
-			}
-		}
-		err = files.Wait()
-		for i := 0; i < len(folders) && err == nil; i++ {
-			err = do(folders[i])
-		}
-		if err != nil || len(entries) < query.Limit {
-			return err
-		}
-	}
-}
-
-func (p place) join(below workspace.Path) place {
-	p.Location = p.Join(below)
-	return p
-}
-
-// clear deletes a folder with all that it holds. Done again, it finishes what it began.
-func (p place) clear(ctx context.Context) error {
-	return p.eachKey(ctx, func(below workspace.Path) error {
-		return p.explain(p.store.Delete(ctx, p.join(below).target(object.Condition{})))
-	})
 }

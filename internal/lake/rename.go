@@ -13,115 +13,184 @@ import (
 	"lakegate/workspace"
 )
 
+// A renaming is a rename whose two names are seized.
+type renaming struct {
+	from, to *change
+	moved    Entry
+	// replaced is the file at the destination, if any.
+	replaced  *Entry
+	condition object.Condition
+	// release gives the names up. A rename that goes on in the background takes it along.
+	release func()
+}
+
 // Rename moves a file or a folder. A file replaces a file unless the condition
 // forbids it, and then exactly one of several renames to one name wins. A folder
 // replaces nothing.
-func (s *Session) Rename(ctx context.Context, source Source, path workspace.Path, condition object.Condition) (object.Info, error) {
-	removal, from, to, err := s.authorizeRename(ctx, source.Path, path)
-	if err != nil {
-		return object.Info{}, err
+func (s *Session) Rename(ctx context.Context, source Source, path workspace.Path, condition object.Condition) (info object.Info, err error) {
+	r := &renaming{condition: condition}
+	if r.from, r.to, err = s.authorizeRename(ctx, source, path); err != nil {
+		return info, err
 	}
-	release, err := s.seize(ctx, from, to)
-	if err != nil {
-		return object.Info{}, err
+	if r.release, err = s.seizeNames(ctx, r.from.name(), r.to.name()); err != nil {
+		return info, err
 	}
-	defer func() { release() }()
-
-	moved, err := s.existing(ctx, source.Path, source.If)
-	if errors.Is(err, fault.NotFound) {
-		err = fault.New(fault.SourceNotFound, "there is nothing at %s to rename", source.Path)
-	} else if errors.Is(err, fault.ConditionFailed) {
-		err = errSourceChanged
+	defer func() { r.release() }()
+	if err := r.look(ctx, source.If); err != nil {
+		return info, err
+	} else if r.from.name() == r.to.name() {
+		return r.moved.Info, nil
 	}
-	if err != nil {
-		return object.Info{}, err
+	leases := &s.lake.leases
+	if err = cmp.Or(r.check(ctx), leases.permitTree(ctx, r.from.name(), source.If.Lease), leases.permit(ctx, r.to.name(), condition.Lease)); err != nil {
+		return info, err
 	}
-	replaced, err := s.checkDestination(ctx, path, moved.IsFolder, condition)
-	switch {
-	case err != nil || from.name() == to.name():
-		return moved.Info, err
-	case claims.Within(to.name(), from.name()) && moved.IsFolder:
-		return object.Info{}, fault.New(fault.IntoItself, "a folder cannot be moved into itself")
-	case moved.IsFolder:
-		err = checkUnbound(removal)
-	}
-	if err = cmp.Or(err, s.lake.leases.permitTree(ctx, from.name(), source.If.Lease), s.lake.leases.permit(ctx, to.name(), condition.Lease)); err != nil {
-		return object.Info{}, err
-	}
-	if err := s.keepParent(ctx, source.Path); err != nil {
-		return object.Info{}, err
+	if err := r.from.keepParent(ctx); err != nil {
+		return info, err
 	}
 
 	ctx = context.WithoutCancel(ctx) // once begun, it does not depend on the client
-	info := moved.Info
-	if moved.IsFolder {
-		from, to, condition = from.asFolder(), to.asFolder(), object.Condition{}
+	move := r.move
+	if r.from.inFilesystem {
+		move = r.moveWithNodes
 	}
-	if mover, can := from.store.(store.Mover); can && *from.Store == *to.Store {
-		err = to.explain(mover.Move(ctx, from.target(object.Condition{}), to.target(condition)))
-	} else {
-		info, release, err = s.lake.renameByCopy(from, moved, to, replaced, condition, release)
-	}
-	if err != nil {
+	if info, err = move(ctx); err != nil {
 		return object.Info{}, err
 	}
-	s.lake.staging.DropTree(to.name())
-	return info, s.forgetName(ctx, from)
+	s.lake.staging.DropTree(r.to.name())
+	return info, s.forgetName(ctx, r.from.place)
+}
+
+func (s *Session) authorizeRename(ctx context.Context, source Source, path workspace.Path) (from, to *change, err error) {
+	mover := cmp.Or(source.As, s)
+	if _, err = mover.authorize(ctx, access.Carry, source.Path.AsFile()); err != nil {
+		return nil, nil, err
+	}
+	removal, err := mover.authorizeName(ctx, access.MoveOut, source.Path)
+	if err != nil {
+		return nil, nil, err
+	}
+	if to, err = s.authorizeChange(ctx, access.MoveIn, path); err != nil {
+		return nil, nil, err
+	}
+	if removal.Pointer != nil {
+		return nil, nil, fault.New(fault.BoundToName, "%s is a shortcut, whose rules go by its name; an admin renames it in shortcuts.json", source.Path)
+	}
+	if from, err = mover.changeOf(ctx, removal); err == nil && !sameItem(from.site, to.site) {
+		err = fault.New(fault.BoundToName, "nothing is renamed into or out of a Filesystem item, since its ACLs would not follow; copy it instead")
+	}
+	return from, to, err
+}
+
+// sameItem goes by ids, since a source's own credential may have seen another version of the policy.
+func sameItem(a, b access.Site) bool {
+	if a.Item == nil || b.Item == nil {
+		return a.Item == b.Item
+	}
+	return a.Item.StateKey() == b.Item.StateKey()
+}
+
+// look finds what is at both ends.
+func (r *renaming) look(ctx context.Context, sourceIf object.Condition) (err error) {
+	switch r.moved, err = r.from.existing(ctx, sourceIf); {
+	case errors.Is(err, fault.NotFound):
+		return fault.New(fault.SourceNotFound, "there is nothing at %s to rename", r.from.decision.Path)
+	case errors.Is(err, fault.ConditionFailed):
+		return errSourceChanged
+	case err != nil:
+		return err
+	}
+	switch r.replaced, err = r.to.vacancy(ctx, r.moved.IsFolder, r.condition); {
+	case err != nil:
+		return err
+	case r.replaced == nil:
+		return r.to.checkParent(ctx)
+	case r.moved.IsFolder:
+		return fault.New(fault.FolderExists, "a folder of that name exists, and a rename does not merge folders")
+	}
+	return nil
+}
+
+func (c *change) checkParent(ctx context.Context) (err error) {
+	folder, _ := c.decision.Path.Split()
+	parent, canGo := c.parent()
+	exists := !canGo
+	if c.inFilesystem {
+		exists = len(c.decision.acls[c.site]) == c.site.Depth()
+	} else if !exists {
+		if exists, err = parent.hasFolder(ctx); !exists && err == nil {
+			exists, err = c.session.seesFolder(ctx, folder) // the policy makes some
+		}
+	}
+	if exists || err != nil {
+		return err
+	}
+	return fault.New(fault.ParentNotFound, "the folder %s does not exist", folder)
+}
+
+// check refuses a rename that would carry data from one rule to another.
+func (r *renaming) check(ctx context.Context) error {
+	from, to := r.from.decision, r.to.decision
+	switch {
+	case !r.moved.IsFolder:
+	case claims.Within(r.to.name(), r.from.name()):
+		return fault.New(fault.IntoItself, "a folder cannot be moved into itself")
+	case to.HoldsList():
+		return fault.New(fault.BoundToName, "%s would hold an allow/deny list, whose rules go by its name; move the files one by one", to.Path)
+	case !to.CoversSubtree():
+		return checkUnbound(to)
+	default:
+		if err := checkUnbound(from); err != nil {
+			return err
+		}
+	}
+	if !r.from.inFilesystem || from.SharesLists(&to.Decision) {
+		return nil
+	}
+	// POSIX lets one move what one cannot read, and a list at the destination could open it.
+	mover := r.from.session
+	read, err := mover.decideFound(ctx, mover.question(access.Read, from.Path), r.moved.file())
+	if err == nil && r.moved.IsFolder && read.ByACL() {
+		return fault.New(fault.Denied, "to move a folder under other allow/deny lists takes a role or a list that reads all of it")
+	}
+	return cmp.Or(err, mover.enforce(read))
+}
+
+// mover returns the store that can do the rename in one step, if there is one.
+func (r *renaming) mover() (store.Mover, bool) {
+	mover, can := r.from.store.(store.Mover)
+	return mover, can && *r.from.Store == *r.to.Store
+}
+
+func (r *renaming) move(ctx context.Context) (info object.Info, err error) {
+	from, to, condition := r.from.place, r.to.place, r.condition
+	if r.moved.IsFolder {
+		from, to, condition = from.asFolder(), to.asFolder(), object.Condition{}
+	}
+	if mover, can := r.mover(); can {
+		return r.moved.Info, to.explain(mover.Move(ctx, from.target(object.Condition{}), to.target(condition)))
+	}
+	info, r.release, err = r.to.session.lake.renameByCopy(from, r.moved, to, r.replaced, condition, r.release)
+	return info, err
 }
 
 // MoveTarget returns the name that mv would give to source: inside path if that is
 // another folder, and otherwise path itself. A hidden folder counts as none.
 func (s *Session) MoveTarget(ctx context.Context, source, path workspace.Path) (workspace.Path, error) {
-	if source.AsFile() == path.AsFile() || !s.snapshot.Decide(s.caller, access.List, path.AsFolder()).Allowed {
+	if source.AsFile() == path.AsFile() {
 		return path, nil
 	}
-	if _, err := s.authorize(access.List, path.AsFolder()); err != nil {
+	d, err := s.decide(ctx, access.Stat, path.AsFolder())
+	if err != nil || !d.Allowed {
 		return path, err
 	}
-	occupant, err := s.lookFor(ctx, path)
-	if occupant == nil || !occupant.IsFolder {
+	if err := s.enforce(d); err != nil {
+		return path, err
+	}
+	if exists, err := s.view(d).Exists(ctx); !exists {
 		return path, err
 	}
 	_, name := source.Split()
-	child, err := workspace.ParsePath(name)
-	return path.AsFolder().Join(child), err
-}
-
-func (s *Session) authorizeRename(ctx context.Context, source, path workspace.Path) (removal *access.Decision, from, to place, err error) {
-	if _, err = s.authorize(access.Read, source.AsFile()); err != nil {
-		return nil, from, to, err
-	}
-	if removal, err = s.authorizeName(access.Delete, source); err != nil {
-		return nil, from, to, err
-	}
-	if to, err = s.authorizePlace(ctx, path); err != nil {
-		return nil, from, to, err
-	}
-	if removal.Pointer != nil {
-		return nil, from, to, fault.New(fault.BoundToName, "%s is a shortcut, whose rules go by its name; an admin renames it in shortcuts.json", source)
-	}
-	from, err = s.placeOf(ctx, removal)
-	return removal, from, to, err
-}
-
-// checkDestination returns the file that a rename would replace, if any.
-func (s *Session) checkDestination(ctx context.Context, path workspace.Path, forFolder bool, condition object.Condition) (*Entry, error) {
-	occupant, err := s.lookFor(ctx, path)
-	if err = cmp.Or(err, checkVacancy(occupant, forFolder, condition)); err != nil {
-		return nil, err
-	}
-	if occupant != nil && forFolder {
-		return nil, fault.New(fault.FolderExists, "a folder of that name exists, and a rename does not merge folders")
-	}
-	if occupant != nil {
-		return occupant, nil
-	}
-	parent, _ := path.Split()
-	switch holder, err := s.lookFor(ctx, parent); {
-	case err != nil:
-		return nil, err
-	case holder == nil || !holder.IsFolder:
-		return nil, fault.New(fault.ParentNotFound, "the folder %s does not exist", parent)
-	}
-	return nil, nil
+	child, _ := childOf(path.AsFolder(), name)
+	return child, nil
 }

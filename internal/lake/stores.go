@@ -2,15 +2,11 @@ package lake
 
 import (
 	"context"
-	"errors"
-	"log/slog"
 	"os"
 	"sync"
 
-	"lakegate/internal/access"
 	"lakegate/internal/fault"
 	"lakegate/internal/location"
-	"lakegate/internal/object"
 	"lakegate/internal/store"
 	"lakegate/internal/store/azure"
 	"lakegate/internal/store/disk"
@@ -59,40 +55,4 @@ func (p *storePool) openStore(ctx context.Context, spec *location.Store) (store.
 		}
 	}
 	return disk.New(spec.Dir), nil
-}
-
-// A place is where an allowing decision leads, with its store open.
-type place struct {
-	location.Location
-	store store.Store
-	log   *slog.Logger
-}
-
-// placeOf gives NotFound for a path that can hold no object.
-func (s *Session) placeOf(ctx context.Context, d *access.Decision) (place, error) {
-	where, ok := d.Location()
-	if !ok {
-		return place{}, object.ErrNotFound
-	}
-	opened, err := s.lake.stores.get(ctx, where.Store)
-	p := place{where, opened, s.lake.log}
-	return p, p.explain(err)
-}
-
-func (p place) target(condition object.Condition) store.Target {
-	return store.Target{Key: p.Key, Base: p.Base, If: condition}
-}
-
-// explain rewords the errors that mean something else at an external shortcut
-// than in the gateway's own store.
-func (p place) explain(err error) error {
-	switch connection := p.Store.Connection; {
-	case connection == "":
-	case errors.Is(err, fault.StoreRefused):
-		return fault.Wrap(fault.Denied, err, "the remote store refused the credential of connection %q", connection)
-	case errors.Is(err, fault.StoreGone):
-		p.log.Warn("a shortcut shows as an empty folder, since its target is gone", "connection", connection, "error", err)
-		return fault.Wrap(fault.NotFound, err, "the shortcut's target at connection %q is gone", connection)
-	}
-	return err
 }

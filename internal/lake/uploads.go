@@ -39,7 +39,7 @@ func uploadOf(record state.Upload) Upload {
 
 // An openUpload is an upload that the caller may use.
 type openUpload struct {
-	place
+	*change
 	Upload
 	storeID string
 }
@@ -48,16 +48,12 @@ func (u openUpload) inStore() store.Upload { return store.Upload{Key: u.Key, ID:
 
 // StartUpload begins a multipart upload, and returns an id that is bound to the path.
 func (s *Session) StartUpload(ctx context.Context, path workspace.Path, attributes object.Attributes, checksums Checksums) (string, error) {
-	d, err := s.authorize(access.Write, path)
+	p, err := s.authorizeKey(ctx, access.Write, path)
 	if err != nil {
 		return "", err
 	}
 	if path.IsFolder() {
 		return "", errFolderWithBytes
-	}
-	p, err := s.placeToWrite(ctx, d)
-	if err != nil {
-		return "", err
 	}
 	id, err := uuid.NewV7()
 	if err != nil {
@@ -80,28 +76,31 @@ func (s *Session) StartUpload(ctx context.Context, path workspace.Path, attribut
 }
 
 func (s *Session) authorizeUpload(ctx context.Context, path workspace.Path, id string) (openUpload, error) {
-	d, err := s.authorize(access.Write, path)
+	c, err := s.authorizeKey(ctx, access.Write, path)
 	if err != nil {
 		return openUpload{}, err
 	}
-	return s.uploadAt(ctx, d, id)
+	return s.uploadAt(ctx, c, id)
 }
 
 // uploadAt finds an upload only under the key that it began with, and only while
 // that key still leads to the same place.
-func (s *Session) uploadAt(ctx context.Context, write *access.Decision, id string) (openUpload, error) {
-	p, err := s.placeOf(ctx, write)
-	if err != nil {
-		return openUpload{}, err
-	}
+func (s *Session) uploadAt(ctx context.Context, write *change, id string) (openUpload, error) {
 	record, err := s.lake.state.Upload(ctx, id)
 	if err != nil {
 		return openUpload{}, err
 	}
-	if record == nil || record.Path != s.snapshot.Canonical(write.Path) || record.Address != p.Address() {
+	if record == nil || record.Path != s.snapshot.Canonical(write.decision.Path) || !s.mayUse(write.decision, *record) {
 		return openUpload{}, store.ErrNoSuchUpload
 	}
-	return openUpload{p, uploadOf(*record), record.StoreID}, nil
+	return openUpload{write, uploadOf(*record), record.StoreID}, nil
+}
+
+// mayUse takes the decision to write an upload's key. Under POSIX ACLs an upload is
+// its initiator's alone, since whoever completes it comes to own and read it.
+func (s *Session) mayUse(write *decision, record state.Upload) bool {
+	where, allowed := write.Location()
+	return allowed && where.Address() == record.Address && (record.Initiator == s.caller.Name || !write.ByACL())
 }
 
 // PutPart stores or replaces one part.

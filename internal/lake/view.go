@@ -10,52 +10,90 @@ import (
 	"lakegate/workspace"
 )
 
-// view returns the folder of a decision to list as its caller sees it, or nil if
-// it is hidden. Every name that the policy speaks about gets a decision of its own.
-func (s *Session) view(list *access.Decision) *listing.Folder {
-	if !list.Allowed {
+// view returns the folder of a decision as its caller sees it, or nil if it is
+// hidden. Every name that the policy speaks about gets a decision of its own. Only a
+// decision to List shows what is stored; any other tells whether the folder exists.
+func (s *Session) view(d *decision) *listing.Folder {
+	if !d.Allowed {
 		return nil
 	}
-	decideChild := func(action access.Action, name string) *access.Decision {
-		child, err := workspace.ParsePath(name)
-		if err != nil {
-			return &access.Decision{}
-		}
-		d := s.snapshot.Decide(s.caller, action, list.Path.Join(child))
-		return &d
-	}
 	folder := &listing.Folder{
-		Permanent: list.Managed,
-		Names:     list.Children(),
-		Subfolder: func(name string) *listing.Folder { return s.view(decideChild(access.List, name+"/")) },
-		File: func(ctx context.Context, name string) (*listing.Entry, error) {
-			content, err := s.readFile(ctx, decideChild(access.Read, name), object.Read{InfoOnly: true})
-			if err != nil {
-				return nil, fault.IgnoreAbsent(err)
-			}
-			return &listing.Entry{Size: content.Size, ETag: content.ETag, Modified: content.Modified}, nil
-		},
+		Permanent: d.Managed,
+		Guarded:   d.ByACL(),
+		Subfolder: func(ctx context.Context, name string) (*listing.Folder, error) { return s.viewSubfolder(ctx, d, name) },
+		File:      func(ctx context.Context, name string) (*listing.Entry, error) { return s.viewFile(ctx, d, name) },
 	}
-	if _, stored := list.Location(); !stored {
+	if _, inFilesystem := d.Site(); d.Action == access.List || !inFilesystem {
+		folder.Names = d.Children()
+	}
+	if _, stored := d.Location(); !stored {
 		return folder
 	}
 	folder.InStore = func(ctx context.Context) (bool, error) {
-		p, err := s.placeOf(ctx, list)
+		p, err := s.placeOf(ctx, d)
 		if err != nil {
 			return false, err
 		}
-		found, err := p.store.HasFolder(ctx, p.Key)
-		return found, fault.IgnoreAbsent(p.explain(err))
+		return p.hasFolder(ctx)
 	}
-	if s.snapshot.Decide(s.caller, access.Read, list.Path).Allowed {
+	if d.Action == access.List && d.ShowsAll() {
 		folder.Stored = func(ctx context.Context, query listing.Query) ([]listing.Entry, error) {
-			p, err := s.placeOf(ctx, list)
-			if err != nil {
-				return nil, err
-			}
-			entries, err := p.store.List(ctx, p.Key, query)
-			return entries, fault.IgnoreAbsent(p.explain(err))
+			return s.listStored(ctx, d, query)
 		}
 	}
 	return folder
+}
+
+func (s *Session) viewSubfolder(ctx context.Context, parent *decision, name string) (*listing.Folder, error) {
+	child, ok := childOf(parent.Path, name)
+	if !ok {
+		return nil, nil
+	}
+	d, err := s.decide(ctx, access.List, child.AsFolder())
+	if err == nil && !d.Allowed && d.ByACL() {
+		d, err = s.decide(ctx, access.Notice, child.AsFolder()) // it shows, as an empty folder
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s.view(d), nil
+}
+
+func (s *Session) viewFile(ctx context.Context, parent *decision, name string) (*listing.Entry, error) {
+	child, ok := childOf(parent.Path, name)
+	if !ok {
+		return nil, nil
+	}
+	d, err := s.decide(ctx, access.Notice, child)
+	if err != nil || !parent.ShowsAll() && d.ByACL() {
+		return nil, err // to look a name up is not to list it
+	}
+	content, err := s.readFile(ctx, d, object.Read{InfoOnly: true})
+	if err != nil {
+		return nil, fault.IgnoreAbsent(err)
+	}
+	return &listing.Entry{Size: content.Size, ETag: content.ETag, Modified: content.Modified}, nil
+}
+
+func childOf(folder workspace.Path, name string) (workspace.Path, bool) {
+	child, err := workspace.ParsePath(name)
+	return folder.Join(child), err == nil && !child.IsRoot()
+}
+
+func (s *Session) listStored(ctx context.Context, d *decision, query listing.Query) ([]listing.Entry, error) {
+	p, err := s.placeOf(ctx, d)
+	if err != nil {
+		return nil, err
+	}
+	entries, err := p.store.List(ctx, p.Key.AsFolder(), query)
+	if err != nil || len(entries) == 0 || !d.ByACL() {
+		return entries, fault.IgnoreAbsent(p.explain(err))
+	}
+	// Another folder may have taken the name since the decision.
+	if again, err := s.decideFound(ctx, d.Question, nil); err != nil {
+		return nil, err
+	} else if !again.Allowed || !again.ShowsAll() {
+		return nil, fault.New(fault.Throttled, "a folder's ACL changed while it was listed; try again")
+	}
+	return entries, nil
 }

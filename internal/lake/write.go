@@ -1,91 +1,104 @@
 package lake
 
 import (
-	"cmp"
 	"context"
-	"io"
-	"strings"
 
 	"lakegate/internal/access"
-	"lakegate/internal/fault"
 	"lakegate/internal/object"
+	"lakegate/internal/posix"
 	"lakegate/workspace"
 )
 
-// maxStoredKey is S3's limit. It holds on every store, so that data can move between them.
-const maxStoredKey = 1024
-
-var errFolderWithBytes = fault.New(fault.Invalid, "a key that ends in a slash names a folder, and cannot have content")
-
 // Put stores an object, or makes a folder if the path ends in a slash.
 func (s *Session) Put(ctx context.Context, path workspace.Path, body object.Body, attributes object.Attributes, condition object.Condition) (object.Info, error) {
-	d := s.snapshot.Decide(s.caller, access.Write, path)
+	d, err := s.decide(ctx, access.Write, path)
+	if err != nil {
+		return object.Info{}, err
+	}
 	if !d.Allowed && path.IsFolder() && body.Size <= 0 {
-		return s.remakeFolder(ctx, &d, body, condition)
+		return s.remakeFolder(ctx, d, body, condition)
 	}
-	if err := s.enforce(&d); err != nil {
+	if err := s.enforce(d); err != nil {
 		return object.Info{}, err
 	}
-	p, err := s.placeToWrite(ctx, &d)
+	c, err := s.changeOf(ctx, d)
 	if err != nil {
 		return object.Info{}, err
 	}
-	release, err := s.share(ctx, p, condition)
-	if err != nil {
-		return object.Info{}, err
-	}
-	defer release()
-	info, err := p.put(ctx, body, attributes, condition)
-	if err == nil {
-		s.lake.staging.Drop(p.name())
-	}
-	return info, err
+	return c.putKey(ctx, body, attributes, condition)
 }
 
-func (s *Session) placeToWrite(ctx context.Context, d *access.Decision) (place, error) {
-	p, err := s.placeOf(ctx, d)
-	if err == nil && len(p.Key.String()) > maxStoredKey {
-		err = fault.New(fault.NameTooLong, "with its prefix in the store, the key is longer than %d bytes", maxStoredKey)
-	}
-	return p, err
-}
-
-func (p place) put(ctx context.Context, body object.Body, attributes object.Attributes, condition object.Condition) (object.Info, error) {
-	if p.Key.IsFolder() {
+func (c *change) putKey(ctx context.Context, body object.Body, attributes object.Attributes, condition object.Condition) (object.Info, error) {
+	if c.inFilesystem && c.Key.IsFolder() {
 		if err := expectNothing(body); err != nil {
 			return object.Info{}, err
 		}
-		body = noBody()
+		return c.createFolder(ctx, attributes, Creation{If: condition})
 	}
-	info, err := p.store.Put(ctx, p.target(condition), body, attributes)
-	return info, p.explain(err)
+	return c.publish(ctx, publication{Creation: Creation{If: condition}}, func(ctx context.Context, _ *Entry) (object.Info, error) {
+		return c.put(ctx, body, attributes, condition)
+	})
 }
 
-func noBody() object.Body { return object.Body{Reader: strings.NewReader("")} }
-
-func expectNothing(body object.Body) error {
-	size, err := io.Copy(io.Discard, io.LimitReader(body.Reader, 1))
-	if size > 0 {
-		return errFolderWithBytes
-	}
-	return err
+// A Creation says how a new file or folder is to come about.
+type Creation struct {
+	If object.Condition
+	// Request and Access count in a Filesystem only. Access may name principals, and is applied last.
+	Request posix.Request
+	Access  posix.Change
 }
 
-// remakeFolder lets a caller who may not write a folder make it all the same, to
-// no effect, if they see it already or it will appear with their first write below.
-// Clients make every parent of the folder that they write to.
-func (s *Session) remakeFolder(ctx context.Context, denied *access.Decision, body object.Body, condition object.Condition) (object.Info, error) {
-	list := s.snapshot.Decide(s.caller, access.List, denied.Path)
-	visible := list.LeadsToWrite()
-	if list.Allowed && !visible {
-		var err error
-		if visible, err = s.view(&list).Exists(ctx); err != nil {
-			return object.Info{}, cmp.Or(s.recordDecision(&list), err)
+// CreateFile is Put for a name that must not be a folder.
+func (s *Session) CreateFile(ctx context.Context, path workspace.Path, body object.Body, attributes object.Attributes, how Creation) (object.Info, error) {
+	c, err := s.authorizeChange(ctx, access.Write, path)
+	if err != nil {
+		return object.Info{}, err
+	}
+	return c.publish(ctx, publication{Creation: how, looks: true}, func(ctx context.Context, _ *Entry) (object.Info, error) {
+		return c.put(ctx, body, attributes, how.If)
+	})
+}
+
+type publication struct {
+	Creation
+	// alone is set for a write of several steps, and looks for one that needs to know what it replaces.
+	alone, looks bool
+	// keepsNode is set if the new version is the same file as the old.
+	keepsNode bool
+}
+
+// A writer puts a file in the place of another, which is nil if there is none or if nobody looked.
+type writer func(ctx context.Context, replaced *Entry) (object.Info, error)
+
+// publish is the one way that a new file comes about. It discards what was staged for the name.
+func (c *change) publish(ctx context.Context, how publication, write writer) (info object.Info, err error) {
+	strict := c.inFilesystem || !c.decision.MayReplace()
+	release, err := c.claim(ctx, how.alone || strict, how.If)
+	if err != nil {
+		return info, err
+	}
+	defer release()
+	var replaced *Entry
+	if how.looks || strict {
+		if replaced, err = c.vacancy(ctx, false, how.If); err != nil {
+			return info, err
 		}
 	}
-	if !visible {
-		return object.Info{}, s.enforce(denied)
+	if !c.inFilesystem {
+		if info, err = write(ctx, replaced); err == nil {
+			c.session.lake.staging.Drop(c.name())
+		}
+		return info, err
 	}
-	info := folderInfo()
-	return info, cmp.Or(s.enforce(&list), expectNothing(body), condition.CheckWrite(&info))
+
+	var node posix.Node
+	if how.keepsNode && replaced != nil {
+		node = *replaced.Node
+	} else if node, err = c.newNode(ctx, false, how.Creation); err != nil {
+		return info, err
+	}
+	if info, err = c.writeWithNode(ctx, replaced, node, write); err == nil {
+		c.session.lake.staging.DropTree(c.name())
+	}
+	return info, err
 }

@@ -26,6 +26,8 @@ type DB struct {
 	sql *sql.DB
 	// readers serve the look-ups of every request, which must not wait for a commit to reach the disk.
 	readers *sql.DB
+	// nodesByPath is prepared, since every request in a Filesystem runs it.
+	nodesByPath *sql.Stmt
 }
 
 // Open opens the database in dir, making it or bringing its schema up to date.
@@ -38,7 +40,7 @@ func Open(ctx context.Context, dir string) (*DB, error) {
 		return nil, fmt.Errorf("the state folder %s: %w", dir, err)
 	}
 	defer unlock()
-	source := url.URL{Scheme: "file", Path: filepath.Join(dir, "state.db"), RawQuery: url.Values{"_pragma": {
+	source := url.URL{Scheme: "file", Path: filepath.Join(dir, fileName), RawQuery: url.Values{"_pragma": {
 		"busy_timeout(10000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)",
 	}}.Encode()}
 	db, err := sql.Open("sqlite", source.String())
@@ -56,8 +58,20 @@ func Open(ctx context.Context, dir string) (*DB, error) {
 	}
 	readers.SetMaxOpenConns(maxReaders)
 	readers.SetMaxIdleConns(maxReaders)
-	return &DB{sql: db, readers: readers}, nil
+	byPath, err := readers.PrepareContext(ctx, nodesByPath)
+	if err != nil {
+		return nil, errors.Join(err, readers.Close(), db.Close())
+	}
+	return &DB{sql: db, readers: readers, nodesByPath: byPath}, nil
 }
+
+// Exists reports false if dir is known to hold no database.
+func Exists(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, fileName))
+	return !errors.Is(err, fs.ErrNotExist)
+}
+
+const fileName = "state.db"
 
 const maxReaders = 8
 
@@ -97,4 +111,6 @@ func migrate(ctx context.Context, db *sql.DB) error {
 }
 
 // Close closes the database.
-func (db *DB) Close() error { return errors.Join(db.readers.Close(), db.sql.Close()) }
+func (db *DB) Close() error {
+	return errors.Join(db.nodesByPath.Close(), db.readers.Close(), db.sql.Close())
+}

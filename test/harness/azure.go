@@ -112,6 +112,18 @@ func (a *AzureClient) Rename(source, path string, header ...Pairs) *Reply {
 	return a.Call(http.MethodPut, path, "", append(header, Pairs{"x-ms-rename-source": "/" + httpbinding.EscapePath(source, false)})...)
 }
 
+// SetAccess sends a DFS setAccessControl.
+func (a *AzureClient) SetAccess(path string, header Pairs) *Reply {
+	return a.Call(http.MethodPatch, path, "action=setAccessControl", header)
+}
+
+// Access returns the owner, group, permissions and ACL of a path, with spaces between.
+func (a *AzureClient) Access(path string) string {
+	a.client.T.Helper()
+	h := a.Call(http.MethodHead, path, "action=getAccessControl").OK().Header
+	return strings.Join([]string{h.Get("x-ms-owner"), h.Get("x-ms-group"), h.Get("x-ms-permissions"), h.Get("x-ms-acl")}, " ")
+}
+
 // Put writes a file, or makes a folder if the path ends in a slash. It returns the first reply that fails, or the last.
 func (a *AzureClient) Put(path, content string, header ...Pairs) *Reply {
 	if folder, ok := strings.CutSuffix(path, "/"); ok && a.Blob {

@@ -64,6 +64,9 @@ func runAzureCheck(t *testing.T, a *AzureClient, check []string) {
 	} else {
 		reply = a.Call(strings.ToUpper(verb), path, "")
 	}
+	if verb == "delete" && a.Blob && args[1] == "204" && strings.Contains(reply.Body, "is a read-only shortcut") {
+		reply = a.Call("DELETE", path, "", Pairs{"Accept": "application/json"}) // Blob leaves a pointer, and DFS removes it
+	}
 	status := reply.Status
 	switch isFolder := reply.Header.Get("x-ms-resource-type") == "directory"; {
 	case verb == "delete" && (status/100 == 2 || reply.Code() == "PathNotFound" || reply.Code() == "BlobNotFound"):
@@ -101,35 +104,37 @@ func compareOverAzure(t *testing.T, a *AzureClient, user string, lake *model.Lak
 		probes = append(probes, all[i])
 	}
 	for n, probe := range probes {
-		bucket, key, _ := strings.Cut(probe, "/")
-		if !lake.Reaches(user, bucket) {
-			a.Call("HEAD", probe, "").Want(403)
-			continue
-		}
-		visible := withFolders(lake.Keys(user, bucket))
-		name := strings.TrimSuffix(key, "/")
-		isFile, isFolder := slices.Contains(visible, name), slices.Contains(visible, name+"/")
-		switch content, _ := lake.Content(probe); {
+		_, key, _ := strings.Cut(probe, "/")
+		name := strings.TrimSuffix(probe, "/")
+		asFile, asFolder := lake.Status(user, "HEAD", name), lake.Status(user, "HEAD", name+"/")
+		switch content, _ := lake.Content(name); {
 		case key == "":
-		case isFile || isFolder:
-			a.Call("HEAD", probe, "").OK().WantHeaders(Pairs{"x-ms-resource-type": map[bool]string{true: "file", false: "directory"}[isFile]})
-			if key == name && isFile {
-				a.Call("GET", probe, "").WantBody(content)
+		case asFile == 200:
+			a.Call("HEAD", probe, "").OK().WantHeaders(Pairs{"x-ms-resource-type": "file"})
+			if reply := a.Call("GET", probe, "").Want(lake.Status(user, "GET", name)); reply.Status == 200 {
+				reply.WantBody(content)
 			}
+			continue
+		case asFolder == 200:
+			a.Call("HEAD", probe, "").OK().WantHeaders(Pairs{"x-ms-resource-type": "directory"})
 		default:
-			a.Call("HEAD", probe, "").Want(404)
-			a.Call("GET", probe, "").Want(map[bool]int{true: 404, false: 403}[lake.Allowed(user, "read", probe)])
+			a.Call("HEAD", probe, "").Want(asFile)
+			a.Call("GET", probe, "").Want(lake.Status(user, "GET", name))
 		}
-		if key == name && key != "" || isFile {
+		if name == probe {
 			continue
 		}
+		visible := withFolders(lake.KeysFrom(user, probe))
 		for _, recursive := range []bool{true, false} {
 			var want []string
 			for _, listed := range model.List(visible, key, map[bool]string{false: "/"}[recursive], key) {
 				want = append(want, strings.TrimPrefix(listed, key))
 			}
 			size := []int{1, 2, 1000}[n%3]
-			got, _ := a.List(probe, recursive, size)
+			got, last := a.List(probe, recursive, size)
+			if lake.Status(user, "LIST", probe) == 403 {
+				last.Want(403)
+			}
 			wantEqual(t, fmt.Sprint(user, " lists ", probe, " in pages of ", size, ", Blob ", a.Blob), got, want...)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 
 	"lakegate/config"
 	"lakegate/internal/access"
+	"lakegate/internal/posix"
 	. "lakegate/test/harness"
 	"lakegate/test/model"
 	"lakegate/workspace"
@@ -24,8 +25,8 @@ func TestDecisionsAgreeWithTheModel(t *testing.T) {
 		lake := model.Generate(rt)
 		policy := Files{
 			"gateway.json": `{}`,
-			"connections.json": `{"connections": [
-				{"name": "remote", "type": "s3", "endpoint": "http://127.0.0.1:1", "accessKey": "unused", "secret": "unused"}]}`,
+			"connections.json": Object{"connections": []Object{
+				{"name": "remote", "type": "s3", "endpoint": "http://127.0.0.1:1", "accessKey": "unused", "secret": "unused", "acl": lake.ConnectionList()}}},
 		}
 		for name, data := range lake.Files() {
 			policy[name] = data
@@ -36,12 +37,17 @@ func TestDecisionsAgreeWithTheModel(t *testing.T) {
 			rt.Fatalf("%v\n%#v", err, lake)
 		}
 		snapshot := folder.Snapshot()
+		acls, nodes := access.ACLs{}, nodesOf(t, snapshot, lake)
 		for _, probe := range lake.Probes() {
 			path, err := workspace.ParsePath(probe)
 			Check(t, err)
 			for _, user := range lake.Users() {
 				for _, action := range []access.Action{access.Read, access.List, access.Write, access.Delete} {
-					d := snapshot.Decide(snapshot.Principal(user), action, path)
+					question := access.Question{Caller: snapshot.Principal(user), Action: action, Path: path}
+					d := snapshot.Answer(question, acls)
+					for ; len(d.Wanted) > 0; d = snapshot.Answer(question, acls) {
+						acls[d.Wanted[0]] = trailOf(nodes, d.Wanted[0])
+					}
 					if steps := d.Explain(); d.Allowed != lake.Allowed(user, string(action), probe) || len(steps) == 0 {
 						rt.Fatalf("%s %s %s: allowed is %v: %v\n%#v", user, action, probe, d.Allowed, steps, lake)
 					}
@@ -51,6 +57,62 @@ func TestDecisionsAgreeWithTheModel(t *testing.T) {
 	})
 }
 
+// nodesOf returns the model's nodes by path, with ids for names.
+func nodesOf(t *testing.T, snapshot *access.Snapshot, lake *model.Lake) map[string]posix.Node {
+	idOf := func(name string) string {
+		if principal := snapshot.Principal(name); principal != nil {
+			return principal.ID
+		}
+		return name
+	}
+	nodes := map[string]posix.Node{}
+	for _, n := range lake.Nodes() {
+		acls, err := posix.ParseACLs(n.ACL)
+		Check(t, err)
+		acls, err = acls.Translate(func(e posix.Entry) (string, error) { return idOf(e.ID), nil })
+		Check(t, err)
+		node, err := posix.Change{Owner: idOf(n.Owner), Group: idOf(n.Group), Edit: posix.Set, Entries: acls}.Apply(posix.Node{IsFolder: n.IsFolder})
+		Check(t, err)
+		if n.Sticky {
+			node.Special = posix.Sticky
+		}
+		nodes[n.Path] = node
+	}
+	return nodes
+}
+
+func trailOf(nodes map[string]posix.Node, site access.Site) (trail posix.Trail) {
+	for depth := range site.Depth() + 1 {
+		node, exists := nodes[strings.TrimSuffix(site.Item.String()+"/"+site.Above(depth).Path.String(), "/")]
+		if !exists || !node.IsFolder && depth < site.Depth() {
+			break
+		}
+		trail = append(trail, node)
+	}
+	return trail
+}
+
+// startModel sets the lake's ACLs over DFS, before any list can close them off.
+func startModel(t *testing.T, backend Backend, lake *model.Lake) *Gateway {
+	policy := withStores(t, lake.FilesWithoutLists(), backend, lake.Stored, lake.Remote)
+	g := Start(t, policy)
+	root := g.As(t, "root").DFS()
+	for _, n := range lake.Nodes() {
+		mode := map[bool]string{true: "1000", false: "0000"}[n.Sticky]
+		root.SetAccess(n.Path, Pairs{"x-ms-owner": n.Owner, "x-ms-group": n.Group, "x-ms-permissions": mode}).OK()
+		root.SetAccess(n.Path, Pairs{"x-ms-acl": n.ACL}).OK()
+	}
+	g.Stop()
+	policy["connections.json"].(Object)["connections"].([]Object)[0]["acl"] = lake.ConnectionList()
+	listed := Files{"connections.json": policy["connections.json"]}
+	for name, data := range lake.Files() {
+		if !strings.HasSuffix(name, "shortcuts.json") {
+			listed[name] = data
+		}
+	}
+	return Serve(t, listed.Write(t, g.Dir))
+}
+
 func TestListingsAndReadsAgreeWithTheModel(t *testing.T) {
 	lakes := map[Backend]int{Disk: 30, MinIO: 8, Versity: 8, Azure: 3}
 	onEveryBackend(t, func(t *testing.T, backend Backend) {
@@ -58,7 +120,7 @@ func TestListingsAndReadsAgreeWithTheModel(t *testing.T) {
 			seed := n + 1000*len(backend.Name)
 			t.Run(fmt.Sprint(seed), func(t *testing.T) {
 				lake := rapid.Custom(model.Generate).Example(seed)
-				g := Start(t, withStores(t, lake.Files(), backend, lake.Stored, lake.Remote))
+				g := startModel(t, backend, lake)
 				defer func() {
 					if t.Failed() {
 						t.Logf("%#v", lake)
@@ -79,10 +141,6 @@ func TestListingsAndReadsAgreeWithTheModel(t *testing.T) {
 func compareListings(t *testing.T, c *Client, lake *model.Lake, random *rand.Rand) {
 	wantEqual(t, c.AccessKey+"'s buckets", c.Get("").OK().Field("Name"), lake.Buckets(c.AccessKey)...)
 	for _, bucket := range lake.AllBuckets() {
-		if !lake.Reaches(c.AccessKey, bucket) {
-			c.ListPage(Listing{Path: bucket}, "").Want(http.StatusForbidden)
-			continue
-		}
 		// Prefixes and positions come from the unfiltered tree, so many are hidden.
 		pieces := []string{""}
 		for _, probe := range lake.Probes() {
@@ -91,7 +149,6 @@ func compareListings(t *testing.T, c *Client, lake *model.Lake, random *rand.Ran
 			}
 		}
 		piece := func() string { return pieces[random.IntN(len(pieces))] }
-		keys := lake.Keys(c.AccessKey, bucket)
 		for i := range 8 {
 			prefix, delimiter, after := "", "", ""
 			if i > 0 {
@@ -99,6 +156,12 @@ func compareListings(t *testing.T, c *Client, lake *model.Lake, random *rand.Ran
 				prefix = []string{prefix, prefix, prefix[:strings.LastIndex(prefix, "/")+1], prefix[:strings.Index(prefix, "/")+1]}[random.IntN(4)]
 				after = []string{"", piece()}[random.IntN(2)]
 			}
+			folder := bucket + "/" + prefix[:strings.LastIndex(prefix, "/")+1]
+			if lake.Status(c.AccessKey, "LIST", folder) == http.StatusForbidden {
+				c.ListPage(Listing{Path: bucket + "/" + prefix}, "").Want(http.StatusForbidden)
+				continue
+			}
+			keys := lake.KeysFrom(c.AccessKey, folder)
 			for _, size := range []int{1, 2, 1000} {
 				listing := Listing{Path: bucket + "/" + prefix, Delimiter: delimiter, After: after, PageSize: size, V1: i%3 == 2}
 				wantEqual(t, fmt.Sprintf("%s lists %+v", c.AccessKey, listing), c.List(listing), model.List(keys, prefix, delimiter, after)...)
@@ -111,27 +174,13 @@ func compareReads(c *Client, lake *model.Lake, random *rand.Rand) {
 	probes := lake.Probes()
 	for _, i := range random.Perm(len(probes))[:min(len(probes), 40)] {
 		probe := probes[i]
-		bucket, key, _ := strings.Cut(probe, "/")
-		content, exists := lake.Content(probe)
-		allowed := lake.Allowed(c.AccessKey, "read", probe)
-		if strings.HasSuffix(probe, "/") {
-			allowed = lake.Allowed(c.AccessKey, "list", probe)
-			content, exists = "", len(model.List(lake.Keys(c.AccessKey, bucket), key, "", "")) > 0
+		if _, key, _ := strings.Cut(probe, "/"); key == "" {
+			continue
 		}
-		switch {
-		case key == "":
-		case !lake.Reaches(c.AccessKey, bucket):
-			c.Head(probe).Want(http.StatusForbidden)
-			c.Get(probe).Want(http.StatusForbidden)
-		case !allowed:
-			c.Head(probe).Want(http.StatusNotFound)
-			c.Get(probe).Want(http.StatusForbidden)
-		case !exists:
-			c.Head(probe).Want(http.StatusNotFound)
-			c.Get(probe).Want(http.StatusNotFound)
-		default:
-			c.Head(probe).OK()
-			c.Get(probe).WantBody(content)
+		c.Head(probe).Want(lake.Status(c.AccessKey, "HEAD", probe))
+		if reply := c.Get(probe).Want(lake.Status(c.AccessKey, "GET", probe)); reply.Status == http.StatusOK {
+			content, _ := lake.Content(probe)
+			reply.WantBody(content)
 		}
 	}
 }

@@ -3,7 +3,8 @@ package model
 import "slices"
 
 // Allowed reports whether the policy lets the user read, list, write or delete
-// at path. What is stored plays no part, and neither does a trailing slash.
+// at path. A trailing slash plays no part, and what is stored plays one only in
+// Filesystem items.
 func (l *Lake) Allowed(user, action, path string) bool {
 	path = l.canonical(path)
 	switch action {
@@ -18,22 +19,25 @@ func (l *Lake) Allowed(user, action, path string) bool {
 }
 
 func (l *Lake) reads(user, path string) bool {
+	if s, ok := l.shortcutOver(path); ok && !s.external {
+		return l.enters(user, s.path) && !l.dangles(s) && l.reads(user, s.follow(path))
+	}
+	if r := l.ruling(user, "Read", path); r != silent {
+		return r == allowed
+	}
 	it := l.itemOf(path)
 	switch {
 	case it == nil:
 		return l.writesWorkspace(user, workspaceOf(path))
+	case it.isFilesystem():
+		return l.readsByBits(user, path)
 	case !inArea(path):
 		return l.holds(user, it, "Write")
 	case !l.holds(user, it, "Read"):
 		return false
-	}
-	if s, ok := l.shortcutOver(path); ok && !s.external {
-		return !l.dangles(s) && l.reads(user, s.follow(path))
-	}
-	if l.holds(user, it, "Write") {
+	case l.holds(user, it, "Write"):
 		return true
-	}
-	if !it.isLakehouse() {
+	case !it.isLakehouse():
 		return l.holds(user, it, "ReadAll")
 	}
 	for _, r := range l.rolesOf(user, it) {
@@ -44,41 +48,64 @@ func (l *Lake) reads(user, path string) bool {
 	return false
 }
 
+// enters reports whether a list lets the user read at a path of an item, or
+// else the lists are silent and the user reaches the item.
+func (l *Lake) enters(user, path string) bool {
+	if r := l.ruling(user, "Read", path); r != silent {
+		return r == allowed
+	}
+	return l.reachesItem(user, l.itemOf(path))
+}
+
 func (l *Lake) lists(user, path string) bool {
 	it := l.itemOf(path)
 	switch {
 	case depth(path) == workspaceDepth:
-		return l.Reaches(user, path)
+		return l.listsWorkspace(user, path)
 	case it == nil:
 		return l.reads(user, path)
-	case !l.holds(user, it, "Read"):
-		return false
-	case depth(path) == itemDepth:
+	case it.isFilesystem():
+		return l.listsInFull(user, path) || l.opensBeneath(user, path)
+	case depth(path) == itemDepth && l.enters(user, path):
 		return true
 	}
 	if s, ok := l.shortcutOver(path); ok && !s.external {
-		if !l.lists(user, parent(s.path)) {
+		if !l.enters(user, s.path) || !l.lists(user, parent(s.path)) {
 			return false
 		}
 		return path == s.path || !l.dangles(s) && l.lists(user, s.follow(path))
 	}
 	for _, s := range l.shortcuts {
-		if !s.external && depth(path) == areaDepth && parent(s.path) == path {
+		if !s.external && depth(path) == areaDepth && parent(s.path) == path && l.enters(user, path) {
 			return true
 		}
 	}
 	return l.readsSomething(user, path)
 }
 
+func (l *Lake) listsWorkspace(user, name string) bool {
+	for _, it := range l.items {
+		if beneath(it.path, name) && l.lists(user, it.path) {
+			return true
+		}
+	}
+	r := l.ruling(user, "Read", name)
+	return r == allowed || r == silent && l.belongs(user, name)
+}
+
 // readsSomething reports whether the user may read path or any path beneath it.
-// Access can begin only at a grant or at a shortcut, so those are all it tries.
+// Access can begin only at a grant, a list or a shortcut, so those are all it
+// tries. In a Filesystem item, where bits open no way, it must be listable.
 func (l *Lake) readsSomething(user, path string) bool {
 	it := l.itemOf(path)
-	if it == nil || !l.holds(user, it, "Read") {
+	switch {
+	case it == nil:
 		return false
+	case it.isFilesystem():
+		return l.lists(user, path)
 	}
 	if s, ok := l.shortcutOver(path); ok && !s.external {
-		return l.readsSomething(user, s.follow(path))
+		return l.enters(user, s.path) && l.readsSomething(user, s.follow(path))
 	}
 	for i := range it.roles {
 		for _, grant := range it.grants(&it.roles[i]) {
@@ -92,13 +119,13 @@ func (l *Lake) readsSomething(user, path string) bool {
 			return true
 		}
 	}
-	return l.reads(user, path)
+	return l.opensBeneath(user, path) || l.reads(user, path)
 }
 
-// changes decides write and delete, which differ only at a shortcut's own name.
+// changes decides write and delete.
 func (l *Lake) changes(user, action, path string) bool {
 	it := l.itemOf(path)
-	if it == nil || !inArea(path) || depth(path) == areaDepth || !l.writesIn(user, it, path) {
+	if it == nil || !it.canChange(path) || !l.changesIn(user, action, it, path) {
 		return false
 	}
 	s, ok := l.shortcutOver(path)
@@ -113,9 +140,27 @@ func (l *Lake) changes(user, action, path string) bool {
 	return s.external || l.changes(user, action, s.follow(path))
 }
 
-// writesIn reports whether the item itself lets the user write at path,
-// wherever that path may lead.
-func (l *Lake) writesIn(user string, it *item, path string) bool {
+// canChange reports whether path is one that anybody could write or delete.
+func (it *item) canChange(path string) bool {
+	if it.isFilesystem() {
+		return depth(path) > itemDepth
+	}
+	return inArea(path) && depth(path) > areaDepth
+}
+
+// changesIn reports whether the item itself lets the user write or delete at
+// path, wherever that path may lead.
+func (l *Lake) changesIn(user, action string, it *item, path string) bool {
+	right := "Write"
+	if action == "delete" {
+		right = "Delete"
+	}
+	if r := l.ruling(user, right, path); r != silent {
+		return r == allowed
+	}
+	if it.isFilesystem() {
+		return l.changesByBits(user, action, path)
+	}
 	if l.holds(user, it, "Write") {
 		return true
 	}

@@ -27,11 +27,16 @@ func Generate(t *rapid.T) *Lake {
 
 func build(t *rapid.T) *Lake {
 	g := generator{Lake: &Lake{}, t: t}
-	g.addPrincipals()
+	withLists, withFilesystems := g.oneIn(2), g.oneIn(2)
+	g.addPrincipals(withLists || withFilesystems)
 	for _, name := range []string{"sales", "sales-eu", "finance"}[:g.between(1, 3)] {
 		g.addWorkspace(name)
 	}
+	if withFilesystems {
+		g.addFilesystems()
+	}
 	g.addObjects()
+	g.addNodes()
 	g.addShortcuts()
 	g.addHiddenObjects()
 	for _, it := range g.items {
@@ -39,18 +44,25 @@ func build(t *rapid.T) *Lake {
 			g.addRoles(it)
 		}
 	}
+	if withLists {
+		g.addLists()
+	}
 	g.addAliases()
 	slices.Sort(g.Stored)
 	slices.Sort(g.Remote)
 	return g.Lake
 }
 
-func (g generator) addPrincipals() {
+func (g generator) addPrincipals(needsGroups bool) {
 	for i := range g.between(3, 5) {
 		g.users = append(g.users, fmt.Sprint("user", i+1))
 	}
+	groups := g.between(0, 3)
+	if needsGroups {
+		groups = max(groups, 2)
+	}
 	// A group holds only earlier groups, so nesting never loops.
-	for i := range g.between(0, 3) {
+	for i := range groups {
 		members := g.some(g.principals(), 2)
 		if i > 0 && g.oneIn(2) {
 			members = sortedSet(append(members, g.groups[i-1].name))
@@ -60,7 +72,11 @@ func (g generator) addPrincipals() {
 }
 
 func (g generator) principals() []string {
-	names := g.Users()
+	return append(g.Users(), g.groupNames()...)
+}
+
+func (g generator) groupNames() []string {
+	var names []string
 	for _, gr := range g.groups {
 		names = append(names, gr.name)
 	}
@@ -86,7 +102,7 @@ func (g generator) addWorkspace(name string) {
 
 func (g generator) addItem(path string) {
 	it := &item{path: path}
-	it.grantsInside = it.isLakehouse() && g.oneIn(2)
+	it.grantsInside = it.isLakehouse() && g.below(4) > 0
 	for _, principal := range g.principals() {
 		if !g.oneIn(3) {
 			continue
@@ -104,6 +120,8 @@ func (g generator) addAliases() {
 	for _, name := range []string{"raw", "sales-files"}[:g.between(0, 2)] {
 		folder := pick(g, g.foldersOf(pick(g, g.items)))
 		switch {
+		case len(g.nodes) > 0 && g.oneIn(4):
+			folder = pick(g, g.foldersOf(g.itemOf(pick(g, g.nodes).Path)))
 		case len(g.shortcuts) > 0 && g.oneIn(3):
 			folder = pick(g, g.foldersFrom(pick(g, g.shortcuts).path))
 		case g.oneIn(8):

@@ -75,6 +75,9 @@ func (g generator) foldersFrom(root string) []string {
 }
 
 func (g generator) foldersOf(it *item) []string {
+	if it.isFilesystem() {
+		return g.foldersFrom(it.path)
+	}
 	return slices.Concat(g.foldersFrom(it.path+"/Files"), g.foldersFrom(it.path+"/Tables"))
 }
 

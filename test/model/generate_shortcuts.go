@@ -22,7 +22,7 @@ func (g generator) addShortcuts() {
 }
 
 func (g generator) shortcutPath() string {
-	it := pick(g, g.items)
+	it := pick(g, slices.DeleteFunc(slices.Clone(g.items), (*item).isFilesystem))
 	if g.oneIn(4) {
 		return it.path + pick(g, []string{"/Files/", "/Tables/"}) + pick(g, segments)
 	}
@@ -33,6 +33,8 @@ func (g generator) internalTarget() string {
 	switch {
 	case g.oneIn(12):
 		return pick(g, g.workspaces).name + "/" + absentItem + "/Files/a"
+	case len(g.nodes) > 0 && g.oneIn(6):
+		return g.itemOf(pick(g, g.nodes).Path).path
 	case len(g.shortcuts) > 0 && g.oneIn(2):
 		// Aiming at, above or into the latest shortcut grows long chains.
 		last := g.shortcuts[len(g.shortcuts)-1].path

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -21,6 +22,9 @@ func TestListingAgreesWithReading(t *testing.T) {
 		}
 		for _, probe := range l.Probes() {
 			path := l.canonical(probe)
+			if key, _ := l.locate(path); l.inFilesystem(key) {
+				continue // bits make no such promise
+			}
 			if l.reads(user, path) && !l.lists(user, path) {
 				t.Fatalf("%s can be read but not listed", probe)
 			}
@@ -35,12 +39,51 @@ func TestListingAgreesWithReading(t *testing.T) {
 	})
 }
 
+// Statuses and listings are worked out apart, and must tell one story.
+func TestStatusAgreesWithListing(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		l := Generate(t)
+		user := rapid.SampledFrom(l.Users()).Draw(t, "user")
+		keys := map[string][]string{}
+		for _, bucket := range l.AllBuckets() {
+			keys[bucket] = l.Keys(user, bucket)
+		}
+		for _, probe := range l.Probes() {
+			bucket, key, _ := strings.Cut(probe, "/")
+			if key == "" {
+				continue
+			}
+			listed := slices.Contains(keys[bucket], key)
+			if strings.HasSuffix(key, "/") {
+				below := List(keys[bucket], key, "", "")
+				listed = len(below) > 0
+				if listed && l.Status(user, "LIST", probe) == 200 && !slices.Equal(below, l.KeysFrom(user, probe)) {
+					t.Fatalf("%s lists differently from the top", probe)
+				}
+			}
+			found := l.Status(user, "HEAD", probe) == 200
+			stored, _ := l.locate(l.canonical(probe))
+			if listed && !found || found && !listed && !l.inFilesystem(stored) {
+				t.Fatalf("%s: listed is %v, found is %v", probe, listed, found)
+			}
+			if l.Status(user, "GET", probe) == 200 && !found {
+				t.Fatalf("%s can be read but not looked up", probe)
+			}
+		}
+	})
+}
+
 // A comparison with the model is worth only as much as the cases it meets.
 func TestHardCasesAreCommon(t *testing.T) {
-	const lakes = 100
+	const lakes = 200
 	counts := map[string]int{}
 	for seed := range lakes {
-		for name, met := range hardCases(rapid.Custom(build).Example(seed)) {
+		l := rapid.Custom(build).Example(seed)
+		cases := hardCases(l)
+		maps.Copy(cases, hardListCases(l))
+		maps.Copy(cases, hardFilesystemCases(l))
+		maps.Copy(cases, decisiveFeatures(l))
+		for name, met := range cases {
 			count := counts[name]
 			if met {
 				count++
@@ -48,7 +91,8 @@ func TestHardCasesAreCommon(t *testing.T) {
 			counts[name] = count // a case that never comes up is recorded too
 		}
 	}
-	for name, count := range counts {
+	for _, name := range slices.Sorted(maps.Keys(counts)) {
+		count := counts[name]
 		t.Logf("%3d of %d lakes: %s", count, lakes, name)
 		if count < lakes/10 {
 			t.Errorf("too rare: %s", name)
@@ -78,8 +122,9 @@ func hardCases(l *Lake) map[string]bool {
 				note("grant inside an external shortcut", inside && s.external && reads && !l.reads(user, s.path))
 				note("folder opened by a shortcut", deep && !covered && lists && !withoutShortcuts.lists(user, e.path))
 				note("write through a shortcut", inside && l.changes(user, "write", e.path))
-				note("write by folder role", !l.holds(user, it, "Write") && l.changes(user, "write", e.path))
-				note("constrained table", !covered && !reads && l.reads(user, parent(e.path)))
+				byRoles := it.isLakehouse() && l.ruling(user, "Read", e.path) == silent && l.ruling(user, "Write", e.path) == silent
+				note("write by folder role", byRoles && !l.holds(user, it, "Write") && l.changes(user, "write", e.path))
+				note("constrained table", byRoles && !covered && !reads && l.reads(user, parent(e.path)))
 			}
 		}
 	}

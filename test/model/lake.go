@@ -27,6 +27,10 @@ type Lake struct {
 	items      []*item
 	shortcuts  []shortcut
 	aliases    []alias
+
+	accessLists []accessList
+	connection  *accessList // the list of the connection "remote"
+	nodes       []Node
 }
 
 type group struct {
@@ -35,8 +39,9 @@ type group struct {
 }
 
 type workspace struct {
-	name        string
-	assignments []assignment
+	name         string
+	assignments  []assignment
+	storageRoles []assignment
 }
 
 type assignment struct {
@@ -48,7 +53,9 @@ type item struct {
 	path         string // WORKSPACE/NAME.Type
 	shares       []share
 	roles        []role
-	grantsInside bool // roles may name paths inside external shortcuts
+	grantsInside bool // roles and lists may name paths inside external shortcuts
+	storageRoles []assignment
+	owner        string
 }
 
 // share gives item permissions to a user or a group.
@@ -91,7 +98,7 @@ type alias struct {
 	folder string
 }
 
-// Users returns the name of every user.
+// Users returns the name of every user but "root", who is there to set up ACLs.
 func (l *Lake) Users() []string {
 	return append([]string(nil), l.users...)
 }
@@ -134,6 +141,17 @@ func (s shortcut) follow(path string) string {
 
 func (it *item) isLakehouse() bool {
 	return strings.HasSuffix(it.path, ".Lakehouse")
+}
+
+func (it *item) isFilesystem() bool {
+	return strings.HasSuffix(it.path, ".Filesystem")
+}
+
+// inFilesystem reports whether path itself lies in a Filesystem item, wherever
+// a shortcut might lead.
+func (l *Lake) inFilesystem(path string) bool {
+	it := l.itemOf(path)
+	return it != nil && it.isFilesystem()
 }
 
 // expand turns a role's paths into paths of the lake.

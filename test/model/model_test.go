@@ -1,6 +1,7 @@
 package model
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -22,8 +23,8 @@ func example() *Lake {
 		users:  []string{"admin", "analyst", "stranger", "viewer"},
 		groups: []group{{"inner", []string{"analyst"}}, {"outer", []string{"inner", "viewer"}}},
 		workspaces: []workspace{
-			{"sales", []assignment{{"admin", "Admin"}, {"outer", "Viewer"}}},
-			{"finance", []assignment{{"admin", "Admin"}}},
+			{name: "sales", assignments: []assignment{{"admin", "Admin"}, {"outer", "Viewer"}}},
+			{name: "finance", assignments: []assignment{{"admin", "Admin"}}},
 		},
 		items: []*item{
 			{path: lake, roles: []role{
@@ -69,12 +70,48 @@ func TestAllowed(t *testing.T) {
 		{"admin", lake + "/Files/lost/", "list delete"},
 		{"admin", lake + "/Files/lost/f", ""},
 	} {
-		allowed := slices.DeleteFunc([]string{"read", "list", "write", "delete"}, func(action string) bool {
-			return !l.Allowed(c.user, action, c.path)
-		})
-		if got := strings.Join(allowed, " "); got != c.want {
-			t.Errorf("%s at %s: may %q, want %q", c.user, c.path, got, c.want)
-		}
+		wantActions(t, l, c.user, c.path, c.want)
+	}
+}
+
+var actions = []string{"read", "list", "write", "delete"}
+
+func wantActions(t *testing.T, l *Lake, user, path, want string) {
+	t.Helper()
+	may := slices.DeleteFunc(slices.Clone(actions), func(action string) bool { return !l.Allowed(user, action, path) })
+	if got := strings.Join(may, " "); got != want {
+		t.Errorf("%s at %s: may %q, want %q", user, path, got, want)
+	}
+}
+
+// wantStatuses takes the statuses of HEAD, GET and LIST.
+func wantStatuses(t *testing.T, l *Lake, user, path, want string) {
+	t.Helper()
+	if got := fmt.Sprint(l.Status(user, "HEAD", path), l.Status(user, "GET", path), l.Status(user, "LIST", path)); got != want {
+		t.Errorf("%s at %s: got %s, want %s", user, path, got, want)
+	}
+}
+
+func wantKeys(t *testing.T, l *Lake, user, folder, want string) {
+	t.Helper()
+	if got := strings.Join(l.Keys(user, folder), " "); got != want {
+		t.Errorf("%s lists %s: got %q, want %q", user, folder, got, want)
+	}
+}
+
+func TestStatus(t *testing.T) {
+	l := example()
+	for _, c := range []struct{ user, path, want string }{
+		{"analyst", lake + "/Files/a/b/f", "200 200 200"},
+		{"analyst", lake + "/Files/a/b/absent", "404 404 200"},
+		{"analyst", lake + "/Files/a/secret", "404 403 200"},
+		{"analyst", lake + "/Files/a/", "200 200 200"},
+		{"analyst", lake + "/Files/a/b", "404 404 200"},
+		{"analyst", lake + "/Files/unstored/", "404 404 200"},
+		{"analyst", "reports/q2/", "404 403 200"},
+		{"stranger", lake + "/Files/a/b/f", "403 403 403"},
+	} {
+		wantStatuses(t, l, c.user, c.path, c.want)
 	}
 }
 

@@ -13,19 +13,33 @@ var confers = map[string][]string{
 	"Write":     {"Read", "ReadAll", "ReadData", "ReadModel", "Build", "Write"},
 }
 
-// Reaches reports whether the user has a role in the bucket's workspace or a
-// permission on one of its items.
+// Reaches reports whether the bucket's workspace answers the user with anything
+// but 403: they belong there, or one of its lists gives them something.
 func (l *Lake) Reaches(user, bucket string) bool {
 	name := workspaceOf(l.canonical(bucket))
-	if l.hasWorkspaceRole(user, name, "Admin", "Member", "Contributor", "Viewer") {
-		return true
+	for _, list := range l.accessLists {
+		for _, right := range allRights {
+			if within(list.path, name) && l.listAllows(list, user, right) {
+				return true
+			}
+		}
 	}
+	return l.belongs(user, name)
+}
+
+// belongs reports whether the user has a role in the workspace or reaches one
+// of its items.
+func (l *Lake) belongs(user, name string) bool {
 	for _, it := range l.items {
-		if beneath(it.path, name) && l.holds(user, it, "Read") {
+		if beneath(it.path, name) && l.reachesItem(user, it) {
 			return true
 		}
 	}
-	return false
+	return l.hasWorkspaceRole(user, name, "Admin", "Member", "Contributor", "Viewer")
+}
+
+func (l *Lake) reachesItem(user string, it *item) bool {
+	return l.holds(user, it, "Read") || it.isFilesystem() && l.readsAll(user, it)
 }
 
 // is reports whether principal is the user or a group that contains them.
@@ -58,7 +72,7 @@ func (l *Lake) writesWorkspace(user, name string) bool {
 }
 
 // holds reports whether the user has an item permission, from whatever source.
-// To hold Read is to reach the item.
+// A storage role is no such source.
 func (l *Lake) holds(user string, it *item, permission string) bool {
 	var given []string
 	if l.writesWorkspace(user, workspaceOf(it.path)) {

@@ -9,8 +9,8 @@ const (
 )
 
 // Probes returns, sorted, the paths worth deciding: every file and folder of
-// every bucket, names that shortcuts hide, paths that roles name, and names and
-// items that are not there. Folders end in a slash.
+// every bucket, names that shortcuts hide, paths that roles and lists name, and
+// names and items that are not there. Folders end in a slash.
 func (l *Lake) Probes() []string {
 	probes := slices.Clone(l.Stored)
 	for _, bucket := range l.AllBuckets() {
@@ -36,13 +36,22 @@ func (l *Lake) Probes() []string {
 	for _, s := range l.shortcuts {
 		probes = append(probes, s.path)
 	}
+	for _, list := range l.accessLists {
+		if depth(list.path) > itemDepth {
+			probes = append(probes, parent(list.path)+"/", list.path, list.path+"/", list.path+"/"+absentName)
+		}
+	}
+	for _, n := range l.nodes {
+		// Beneath a file or an absent folder, the deepest folder is not the parent.
+		probes = append(probes, n.Path, n.Path+"/"+absentName+"/"+absentName)
+	}
 	return sortedSet(probes)
 }
 
 func (l *Lake) bucketProbes(bucket string) []string {
 	root := l.canonical(bucket)
 	probes := []string{bucket + "/"}
-	if inArea(root) {
+	if inArea(root) || l.inFilesystem(root) {
 		probes = append(probes, bucket+"/"+absentName)
 	}
 	for _, e := range l.descendants(root) {

@@ -21,7 +21,7 @@ func (l *Lake) Content(path string) (string, bool) {
 		return "", false
 	}
 	path = l.canonical(path)
-	if depth(path) <= areaDepth || !slices.Contains(l.children(parent(path)), entry{path: path, file: true}) {
+	if depth(path) <= itemDepth || !slices.Contains(l.children(parent(path)), entry{path: path, file: true}) {
 		return "", false
 	}
 	key, _ := l.locate(path)
@@ -57,7 +57,7 @@ func (l *Lake) children(folder string) []entry {
 		return items
 	case l.itemOf(key) == nil:
 		return nil
-	case depth(key) == itemDepth:
+	case depth(key) == itemDepth && !l.inFilesystem(key):
 		return []entry{{path: key + "/Files"}, {path: key + "/Tables"}}
 	}
 	return gather(folder, key, l.shortcuts, l.Stored)

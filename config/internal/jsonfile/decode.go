@@ -31,18 +31,18 @@ var (
 // Messages here never quote a value of free text, which may be a secret.
 func (f *File) decode(value *hujson.Value, target reflect.Value, as *field) bool {
 	at := Pos{f, value.StartOffset}
-	found, wanted := typeOfKind[value.Value.Kind()], jsonType(target.Type())
-	if target.Type().Implements(eitherType) {
-		first, second := jsonType(target.Field(0).Type()), jsonType(target.Field(1).Type())
-		if i := slices.Index([]string{first, second}, found); i >= 0 {
-			return f.decode(value, target.Field(i), as)
+	found, wanted := typeOfKind[value.Value.Kind()], jsonTypes(target.Type())
+	if !slices.Contains(wanted, found) {
+		for i, name := range wanted {
+			wanted[i] = typeInWords[name]
 		}
-		at.Errorf("%s takes %s or %s, not %s", as.name, typeInWords[first], typeInWords[second], typeInWords[found])
+		at.Errorf("%s takes %s here, not %s", as.name, strings.Join(wanted, " or "), typeInWords[found])
 		return false
 	}
-	if found != wanted {
-		at.Errorf("%s takes %s here, not %s", as.name, typeInWords[wanted], typeInWords[found])
-		return false
+	if len(wanted) > 1 && slices.Contains(jsonTypes(target.Field(0).Type()), found) {
+		return f.decode(value, target.Field(0), as)
+	} else if len(wanted) > 1 {
+		return f.decode(value, target.Field(1), as)
 	}
 	switch content := value.Value.(type) {
 	case hujson.Literal:

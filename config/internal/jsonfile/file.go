@@ -37,6 +37,9 @@ type Pos struct {
 // Whole returns the position that stands for the whole file.
 func (f *File) Whole() Pos { return Pos{f, -1} }
 
+// Position returns p, for the forms that embed it.
+func (p Pos) Position() Pos { return p }
+
 // IsSet reports whether the value was present, and of the right form.
 func (p Pos) IsSet() bool { return p.file != nil }
 

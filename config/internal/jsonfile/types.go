@@ -32,7 +32,7 @@ type Named[T any] struct {
 	Value T
 }
 
-// Either holds one of two forms that differ in their JSON type.
+// Either holds one of two forms that differ in their JSON type. It can be nested.
 type Either[A, B any] struct {
 	First  A
 	Second B
@@ -40,6 +40,19 @@ type Either[A, B any] struct {
 
 // Refused is a field that is known but not supported. Its doc tag says what it is.
 type Refused struct{}
+
+// Position returns where the form that was given is, if that is a value or a struct.
+func (e Either[A, B]) Position() Pos {
+	for _, form := range []any{e.First, e.Second} {
+		if placed, ok := form.(interface{ Position() Pos }); ok && placed.Position().IsSet() {
+			return placed.Position()
+		}
+	}
+	return Pos{}
+}
+
+// IsSet reports whether Position is.
+func (e Either[A, B]) IsSet() bool { return e.Position().IsSet() }
 
 func (Named[T]) isNamed()      {}
 func (Either[A, B]) isEither() {}
@@ -52,6 +65,14 @@ var (
 	namedType   = reflect.TypeFor[interface{ isNamed() }]()
 	eitherType  = reflect.TypeFor[interface{ isEither() }]()
 )
+
+// jsonTypes is jsonType for a type that may be an Either.
+func jsonTypes(t reflect.Type) []string {
+	if t.Implements(eitherType) {
+		return append(jsonTypes(t.Field(0).Type), jsonTypes(t.Field(1).Type)...)
+	}
+	return []string{jsonType(t)}
+}
 
 // jsonType returns the JSON Schema type that a Go type reads.
 func jsonType(t reflect.Type) string {

@@ -23,7 +23,7 @@ const Scheme = "SharedKey "
 
 const maxSkew = 15 * time.Minute
 
-var errSignature = fault.New(fault.BadSignature, "the signature does not match; the account is an access key's id, and the account key is its secret in base64")
+var errSignature = fault.New(fault.BadSignature, "the signature does not match; the account is an access key's id with its secret in base64 as the key, or a workspace's name with its accountKey")
 
 // Account returns the account that a request claims to be signed by.
 func Account(r *http.Request) (account, signature string) {

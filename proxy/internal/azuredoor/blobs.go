@@ -8,7 +8,6 @@ import (
 
 	"lakegate/internal/lake"
 	"lakegate/internal/object"
-	"lakegate/workspace"
 )
 
 const (
@@ -28,10 +27,11 @@ func putBlob(c *call) error {
 	}
 	attributes, attributesErr := c.attributes(blobPrefix, "")
 	body, bodyErr := c.body(object.MaxSingleSize)
-	if err := cmp.Or(attributesErr, bodyErr); err != nil {
+	how, howErr := c.creation()
+	if err := cmp.Or(attributesErr, bodyErr, howErr); err != nil {
 		return err
 	}
-	info, err := c.session.CreateFile(c.context(), c.path, body, attributes, c.condition())
+	info, err := c.session.CreateFile(c.context(), c.path, body, attributes, how)
 	if err != nil {
 		return c.ifExists(err)
 	}
@@ -57,7 +57,7 @@ func copyBlob(c *call) error {
 			replacement.Headers = headers
 		}
 	}
-	info, err := c.session.Copy(c.context(), lake.Source{Path: source, If: c.sourceCondition()}, c.path, replacement, c.condition())
+	info, err := c.session.Copy(c.context(), source, c.path, replacement, c.condition())
 	if err != nil {
 		return c.ifExists(err)
 	}
@@ -70,16 +70,16 @@ func copyBlob(c *call) error {
 }
 
 // parseCopySource resolves a URL inside the gateway. It is never fetched.
-func (c *call) parseCopySource(header string) (workspace.Path, error) {
+func (c *call) parseCopySource(header string) (lake.Source, error) {
 	twin := strings.NewReplacer(".dfs.", ".blob.").Replace
 	address, err := url.Parse(header)
 	if err != nil || !strings.EqualFold(twin(address.Host), twin(c.r.Host)) {
-		return workspace.Path{}, refusal(http.StatusBadRequest, "CannotVerifyCopySource", "a copy's source must be a URL at this gateway, under the host name that the request uses")
+		return lake.Source{}, refusal(http.StatusBadRequest, "CannotVerifyCopySource", "a copy's source must be a URL at this gateway, under the host name that the request uses")
 	}
 	if query := address.Query(); query.Has("snapshot") || query.Has("versionid") {
-		return workspace.Path{}, unsupported("snapshots and versions are not implemented")
+		return lake.Source{}, unsupported("snapshots and versions are not implemented")
 	}
-	return c.resolve(address.Path, false)
+	return c.source(address)
 }
 
 func setMetadata(c *call) error {

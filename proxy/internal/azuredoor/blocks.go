@@ -36,14 +36,15 @@ func putBlock(c *call) error {
 func putBlockList(c *call) error {
 	attributes, attributesErr := c.attributes(blobPrefix)
 	data, bodyErr := c.smallBody()
-	if err := cmp.Or(attributesErr, bodyErr); err != nil {
+	how, howErr := c.creation()
+	if err := cmp.Or(attributesErr, bodyErr, howErr); err != nil {
 		return err
 	}
 	choices, err := parseBlockList(data)
 	if err != nil {
 		return err
 	}
-	info, err := c.session.CommitBlocks(c.context(), c.path, choices, attributes, c.condition())
+	info, err := c.session.CommitBlocks(c.context(), c.path, choices, attributes, how)
 	if err != nil {
 		return c.ifExists(err)
 	}

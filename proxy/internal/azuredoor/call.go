@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"lakegate/internal/auth/sas"
 	"lakegate/internal/auth/sharedkey"
 	"lakegate/internal/lake"
 	"lakegate/workspace"
@@ -28,6 +29,10 @@ type call struct {
 	// dfs says whether replies take the form of DFS or of Blob.
 	dfs     bool
 	session *lake.Session
+	// token is the SAS that the session came from, if any.
+	token *sas.Token
+	// takesACLs is set if the request has headers for an owner, a mode or an ACL, and its path is in a Filesystem.
+	takesACLs bool
 	// path starts at the container, and is the root for a call on the account.
 	path workspace.Path
 }
@@ -45,20 +50,20 @@ func (c *call) set(name, value string) {
 	}
 }
 
-func (c *call) parseQuery() error {
-	values, err := url.ParseQuery(c.r.URL.RawQuery)
+func parseQuery(raw string) (map[string]string, error) {
+	values, err := url.ParseQuery(raw)
 	if err != nil {
-		return badParameter("the query is not properly encoded")
+		return nil, badParameter("the query is not properly encoded")
 	}
-	c.query = map[string]string{}
+	query := map[string]string{}
 	for name, given := range values {
-		if name = strings.ToLower(name); len(given) > 1 || c.query[name] != "" {
-			return badParameter("the query parameter %q is repeated", name)
+		if name = strings.ToLower(name); len(given) > 1 || query[name] != "" {
+			return nil, badParameter("the query parameter %q is repeated", name)
 		} else if given[0] != "" {
-			c.query[name] = given[0]
+			query[name] = given[0]
 		}
 	}
-	return nil
+	return query, nil
 }
 
 // method is the one that is meant. Hadoop cannot send a PATCH.
@@ -127,8 +132,8 @@ func (c *call) isAccount(first, rest string, isContainer bool) (bool, error) {
 	third, _, _ := strings.Cut(below, "/")
 	signer, _ := sharedkey.Account(c.r)
 	knownAccount := first == signer || slices.Contains(usualAccounts, first)
-	firstIsBucket, firstIsAlias := c.session.IsBucket(first)
-	secondIsBucket, secondIsAlias := c.session.IsBucket(second)
+	firstIsBucket, firstIsAlias := c.door.Lake.IsBucket(first)
+	secondIsBucket, secondIsAlias := c.door.Lake.IsBucket(second)
 	secondIsWorkspace := secondIsBucket && !secondIsAlias
 	itemFollows := secondIsWorkspace && itemName.MatchString(third)
 	switch {
@@ -147,7 +152,7 @@ func (c *call) isAccount(first, rest string, isContainer bool) (bool, error) {
 }
 
 // itemName goes by the form alone, or a reply would tell which items exist.
-var itemName = regexp.MustCompile(`(?i)\.(lakehouse|warehouse|kqldatabase)$|^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$`)
+var itemName = regexp.MustCompile(`(?i)\.(lakehouse|warehouse|kqldatabase|filesystem)$|^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$`)
 
 func parseName(what, text string) (workspace.Path, error) {
 	path, err := workspace.ParsePath(text)

@@ -23,7 +23,7 @@ func (c *call) containers(token string) (names []string, next string, err error)
 	if err := cmp.Or(limitErr, tokenErr); err != nil {
 		return nil, "", err
 	}
-	all, err := c.session.Buckets()
+	all, err := c.session.Buckets(c.context())
 	for _, name := range all {
 		if name <= after || !strings.HasPrefix(name, c.param("prefix")) {
 			continue
@@ -75,7 +75,7 @@ func listContainers(c *call) error {
 }
 
 func containerProperties(c *call) error {
-	if err := c.session.CheckBucket(c.path); err != nil {
+	if err := c.session.CheckBucket(c.context(), c.path); err != nil {
 		return err
 	}
 	c.setVersion(containerInfo())

@@ -26,13 +26,13 @@ type Door struct {
 	Log  *slog.Logger
 }
 
-// version is what a client that names none is told.
-const version = "2023-11-03"
+// version is the client's, or one to tell a client that names none.
+func (c *call) version() string { return cmp.Or(c.header("X-Ms-Version"), "2023-11-03") }
 
 // Matches reports whether a request is in one of Azure's protocols.
 func Matches(r *http.Request) bool {
 	_, isBearer := bearerToken(r)
-	return isBearer || r.Header.Get("X-Ms-Version") != "" || strings.HasPrefix(r.Header.Get("Authorization"), sharedkey.Scheme)
+	return isBearer || r.Header.Get("X-Ms-Version") != "" || strings.HasPrefix(r.Header.Get("Authorization"), sharedkey.Scheme) || hasSignature(r)
 }
 
 func bearerToken(r *http.Request) (string, bool) {
@@ -46,7 +46,7 @@ func (d *Door) ServeHTTP(w http.ResponseWriter, r *http.Request) { d.handle(w, r
 func (d *Door) handle(w http.ResponseWriter, r *http.Request, batch *call) {
 	c := &call{door: d, w: w, r: r, id: uuid.NewString(), batch: batch}
 	c.set("x-ms-request-id", c.id)
-	c.set("x-ms-version", cmp.Or(r.Header.Get("X-Ms-Version"), version))
+	c.set("x-ms-version", c.version())
 	c.set("x-ms-client-request-id", r.Header.Get("X-Ms-Client-Request-Id"))
 	c.set("X-Content-Type-Options", "nosniff")
 	if err := c.serve(); err != nil {
@@ -54,13 +54,13 @@ func (d *Door) handle(w http.ResponseWriter, r *http.Request, batch *call) {
 	}
 }
 
-func (c *call) serve() error {
-	if err := c.parseQuery(); err != nil {
+func (c *call) serve() (err error) {
+	if c.query, err = parseQuery(c.r.URL.RawQuery); err != nil {
 		return err
 	}
 	op := route(c)
 	c.operation = op.name
-	if err := c.authenticate(); err != nil {
+	if err := c.authenticate(op); err != nil {
 		return err
 	}
 	if err := c.parsePath(op); err != nil {
@@ -72,21 +72,25 @@ func (c *call) serve() error {
 	return op.serve(c)
 }
 
-func (c *call) authenticate() (err error) {
-	origin := lake.Origin{RequestID: c.id, Client: c.r.RemoteAddr, Operation: c.operation, Resource: strings.TrimPrefix(c.r.URL.Path, "/")}
+func (c *call) origin() lake.Origin {
+	return lake.Origin{RequestID: c.id, Client: c.r.RemoteAddr, Operation: c.operation, Resource: strings.TrimPrefix(c.r.URL.Path, "/")}
+}
+
+func (c *call) authenticate(op operation) (err error) {
 	authorization := c.header("Authorization")
 	if token, ok := bearerToken(c.r); ok {
-		c.session, err = c.door.Lake.AuthenticateBearer(c.context(), origin, token)
+		c.session, err = c.door.Lake.AuthenticateBearer(c.context(), c.origin(), token)
 		return err
 	}
-	c.session, err = c.door.Lake.Authenticate(origin, func(secretOf func(string) (secret.Text, bool)) (string, error) {
-		switch {
-		case strings.HasPrefix(authorization, sharedkey.Scheme):
-			return sharedkey.Verify(c.r, secretOf, time.Now())
-		case c.param("sig") != "":
-			return "", fault.New(fault.BadSignature, "shared access signatures are not implemented; use a bearer token or Shared Key")
+	if authorization == "" && c.param("sig") != "" {
+		return c.authenticateSignature(op)
+	}
+	account, _ := sharedkey.Account(c.r)
+	c.session, err = c.door.Lake.AuthenticateSharedKey(c.origin(), account, func(secretOf func(string) (secret.Text, bool)) (string, error) {
+		if !strings.HasPrefix(authorization, sharedkey.Scheme) {
+			return "", fault.New(fault.Unauthenticated, "the request needs a bearer token, a Shared Key signature or a SAS")
 		}
-		return "", fault.New(fault.Unauthenticated, "the request needs a bearer token or a Shared Key signature")
+		return sharedkey.Verify(c.r, secretOf, time.Now())
 	})
 	return err
 }

@@ -84,6 +84,7 @@ var replies = map[fault.Kind]reply{
 	fault.BoundToName:     {http.StatusForbidden, "OperationNotAllowedOnThePath", ""},
 	fault.InvalidPosition: {http.StatusBadRequest, "InvalidFlushPosition", ""},
 	fault.InvalidBlocks:   {http.StatusBadRequest, "InvalidBlockList", ""},
+	fault.InvalidACL:      {http.StatusBadRequest, "InvalidAccessControlList", ""},
 
 	fault.LeaseMissing:  {http.StatusPreconditionFailed, "LeaseIdMissing", ""},
 	fault.LeaseMismatch: {http.StatusPreconditionFailed, "LeaseIdMismatch", "LeaseIdMismatchWithBlobOperation"},

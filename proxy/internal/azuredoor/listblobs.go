@@ -12,7 +12,6 @@ import (
 
 	"lakegate/internal/fault"
 	"lakegate/internal/lake"
-	"lakegate/internal/object"
 	"lakegate/listing"
 )
 
@@ -38,14 +37,16 @@ type listedBlob struct {
 }
 
 type blobProperties struct {
-	CreationTime    string `xml:"Creation-Time"`
-	LastModified    string `xml:"Last-Modified"`
-	ETag            string `xml:"Etag"`
-	ResourceType    string
-	ContentLength   int64  `xml:"Content-Length"`
-	ContentType     string `xml:"Content-Type"`
-	BlobType        string
-	ServerEncrypted bool
+	CreationTime              string `xml:"Creation-Time"`
+	LastModified              string `xml:"Last-Modified"`
+	ETag                      string `xml:"Etag"`
+	ResourceType              string
+	ContentLength             int64  `xml:"Content-Length"`
+	ContentType               string `xml:"Content-Type"`
+	BlobType                  string
+	ServerEncrypted           bool
+	Owner, Group, Permissions string `xml:",omitempty"`
+	ACL                       string `xml:"Acl,omitempty"`
 }
 
 type listedMetadata struct {
@@ -96,6 +97,11 @@ func listBlobs(c *call) error {
 			return err
 		}
 	}
+	if strings.Contains(strings.ToLower(c.param("include")), "permissions") {
+		if err := c.addOwnership(blobs, page.Entries); err != nil {
+			return err
+		}
+	}
 	type list struct {
 		Blobs []listedBlob `xml:",any"`
 	}
@@ -115,6 +121,16 @@ func listBlobs(c *call) error {
 	})
 }
 
+func (c *call) addOwnership(blobs []listedBlob, entries []listing.Entry) error {
+	nodes, err := c.session.Nodes(c.context(), c.path, entries)
+	for i, node := range nodes {
+		if p, shown := blobs[i].Properties, c.ownershipOf(node); p != nil {
+			p.Owner, p.Group, p.Permissions, p.ACL = shown.owner, shown.group, shown.permissions, shown.acl
+		}
+	}
+	return err
+}
+
 var xmlName = regexp.MustCompile(`^[a-z_][a-z0-9_.-]*$`)
 
 // addMetadata costs a look-up for each blob, since a store's listing has none.
@@ -128,7 +144,7 @@ func (c *call) addMetadata(blobs []listedBlob, entries []listing.Entry) error {
 			continue
 		}
 		group.Go(func() error {
-			entry, err := c.session.Open(ctx, c.path.Join(key), object.Read{InfoOnly: true}, object.Condition{})
+			entry, err := c.session.Describe(ctx, c.path.Join(key))
 			if err != nil {
 				return fault.IgnoreAbsent(err)
 			}

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"lakegate/internal/lake"
-	"lakegate/internal/object"
 	"lakegate/listing"
 )
 
@@ -26,9 +25,9 @@ type listedPath struct {
 	Permissions   string `json:"permissions"`
 }
 
-func pathOf(entry listing.Entry) listedPath {
+func pathOf(entry listing.Entry, shown ownership) listedPath {
 	name, isFolder := strings.CutSuffix(entry.Key, "/")
-	path := listedPath{Name: name, ExpiryTime: "0", Owner: superuser, Group: superuser, Permissions: noPermissions}
+	path := listedPath{Name: name, ExpiryTime: "0", Owner: shown.owner, Group: shown.group, Permissions: shown.permissions}
 	if isFolder {
 		entry, path.IsDirectory = listing.FolderEntry(entry.Key), "true"
 	}
@@ -68,7 +67,7 @@ func listPaths(c *call) error {
 	}
 	if len(page.Entries) == 0 {
 		// Unlike a prefix, a directory can be absent, or be a file, which lists as itself.
-		entry, err := c.session.Open(c.context(), c.path.Join(folder), object.Read{InfoOnly: true}, object.Condition{})
+		entry, err := c.session.Describe(c.context(), c.path.Join(folder))
 		if err != nil {
 			return err
 		}
@@ -76,9 +75,13 @@ func listPaths(c *call) error {
 			page.Entries = []listing.Entry{{Key: folder.AsFile().String(), Size: entry.Size, ETag: entry.ETag, Modified: entry.Modified}}
 		}
 	}
+	nodes, err := c.session.Nodes(c.context(), c.path, page.Entries)
+	if err != nil {
+		return err
+	}
 	paths := make([]listedPath, len(page.Entries))
 	for i, entry := range page.Entries {
-		paths[i] = pathOf(entry)
+		paths[i] = pathOf(entry, c.ownershipOf(nodes[i]))
 	}
 	c.set("x-ms-continuation", nextToken(page))
 	return c.replyJSON(http.StatusOK, map[string]any{"paths": paths})

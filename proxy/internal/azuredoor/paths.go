@@ -11,28 +11,29 @@ import (
 	"lakegate/internal/lake"
 	"lakegate/internal/lease"
 	"lakegate/internal/object"
-	"lakegate/workspace"
 )
 
 const dfsPrefix = "x-ms-"
 
 func createFile(c *call) error {
-	attributes, err := c.attributes(dfsPrefix)
-	if err = cmp.Or(err, c.expectNoBody()); err != nil {
+	attributes, attributesErr := c.attributes(dfsPrefix)
+	how, err := c.creation()
+	if err = cmp.Or(attributesErr, err, c.expectNoBody()); err != nil {
 		return err
 	}
 	return c.created(func() (object.Info, error) {
-		return c.session.CreateFile(c.context(), c.path, object.Body{Reader: http.NoBody}, attributes, c.condition())
+		return c.session.CreateFile(c.context(), c.path, object.Body{Reader: http.NoBody}, attributes, how)
 	})
 }
 
 func createDirectory(c *call) error {
-	metadata, err := c.metadata()
-	if err = cmp.Or(err, c.expectNoBody()); err != nil {
+	metadata, metadataErr := c.metadata()
+	how, err := c.creation()
+	if err = cmp.Or(metadataErr, err, c.expectNoBody()); err != nil {
 		return err
 	}
 	return c.created(func() (object.Info, error) {
-		return c.session.CreateFolder(c.context(), c.path, object.Attributes{Metadata: metadata}, c.condition())
+		return c.session.CreateFolder(c.context(), c.path, object.Attributes{Metadata: metadata}, how)
 	})
 }
 
@@ -63,11 +64,11 @@ func renamePath(c *call) error {
 	// Hadoop leaves it to the server to move into a folder that exists. The SDKs opt out with mode=legacy.
 	target := c.path
 	if !strings.EqualFold(c.param("mode"), "legacy") && c.header("If-None-Match") == "*" {
-		if target, err = c.session.MoveTarget(c.context(), source, c.path); err != nil {
+		if target, err = c.session.MoveTarget(c.context(), source.Path, c.path); err != nil {
 			return err
 		}
 	}
-	info, err := c.session.Rename(c.context(), lake.Source{Path: source, If: c.sourceCondition()}, target, c.condition())
+	info, err := c.session.Rename(c.context(), source, target, c.condition())
 	switch {
 	case errors.Is(err, fault.NameConflict):
 		return refusal(http.StatusConflict, "InvalidSourceOrDestinationResourceType", "%v", err)
@@ -78,13 +79,13 @@ func renamePath(c *call) error {
 }
 
 // parseRenameSource splits off a query before it decodes, and then takes every slash as one, encoded or not.
-func (c *call) parseRenameSource(header string) (workspace.Path, error) {
-	encoded, _, _ := strings.Cut(header, "?")
+func (c *call) parseRenameSource(header string) (lake.Source, error) {
+	encoded, query, _ := strings.Cut(header, "?")
 	name, err := url.PathUnescape(encoded)
 	if err != nil {
-		return workspace.Path{}, refusal(http.StatusBadRequest, "InvalidSourceUri", "the rename's source is not properly encoded")
+		return lake.Source{}, refusal(http.StatusBadRequest, "InvalidSourceUri", "the rename's source is not properly encoded")
 	}
-	return c.resolve(name, false)
+	return c.source(&url.URL{Path: name, RawQuery: query})
 }
 
 func setProperties(c *call) error {

@@ -6,20 +6,12 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
-	"regexp"
 	"strconv"
-	"strings"
 
 	"lakegate/internal/fault"
 	"lakegate/internal/lake"
 	"lakegate/internal/object"
 	"lakegate/proxy/internal/wire"
-)
-
-// OneLake reports the same owner and mode for everything in a lakehouse.
-const (
-	superuser     = "$superuser"
-	noPermissions = "---------"
 )
 
 // readPath serves GET and every kind of HEAD, with the headers of both protocols.
@@ -43,6 +35,11 @@ func readPath(c *call) error {
 	c.set("Content-Type", defaultContentType)
 	for _, name := range contentHeaders {
 		c.set(name, entry.Headers[name])
+	}
+	if c.token != nil {
+		for name, value := range c.token.Overrides {
+			c.set(name, value)
+		}
 	}
 	if span := entry.Span; read.Range != nil {
 		c.set("Content-Range", fmt.Sprintf("bytes %d-%d/%d", span.Offset, span.Offset+span.Length-1, entry.Size))
@@ -71,21 +68,10 @@ func (c *call) describe(entry lake.Entry) {
 	c.set("x-ms-creation-time", httpTime(entry.Info))
 	c.set("x-ms-blob-type", blockBlob)
 	c.set("x-ms-server-encrypted", "false")
-	c.set("x-ms-owner", superuser)
-	c.set("x-ms-group", superuser)
-	c.set("x-ms-permissions", noPermissions)
-	c.set("x-ms-acl", "user::"+rights(entry)+",group::---,other::---")
+	c.setOwnership(entry)
 	if entry.IsShortcut {
 		c.set("x-ms-onelake-shortcut-path", "true")
 	}
-}
-
-// rights gives the caller's own, in the form rwx. Whoever can open an entry can read it.
-func rights(entry lake.Entry) string {
-	if entry.CanWrite {
-		return "rwx"
-	}
-	return "r-x"
 }
 
 // metadataOf marks a folder as Blob clients expect, and never a file.
@@ -110,20 +96,6 @@ func getMetadata(c *call) error {
 	if err == nil {
 		c.setVersion(entry.Info)
 		c.setMetadata(entry)
-	}
-	return err
-}
-
-var fsAction = regexp.MustCompile(`^[r-][w-][x-]$`)
-
-func checkAccess(c *call) error {
-	action := c.param("fsAction")
-	if !fsAction.MatchString(action) {
-		return badParameter("fsAction has the form rwx, with a hyphen for each right that is not asked for")
-	}
-	entry, err := c.open(object.Read{InfoOnly: true})
-	if err == nil && strings.Contains(action, "w") && !entry.CanWrite {
-		return fault.New(fault.Denied, "%s may not write %s", c.session.Caller().Name, c.path)
 	}
 	return err
 }

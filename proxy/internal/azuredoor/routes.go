@@ -1,8 +1,6 @@
 package azuredoor
 
 import (
-	"maps"
-	"net/http"
 	"slices"
 	"strings"
 )
@@ -51,6 +49,8 @@ func operations() []operation {
 		{"AppendData", dfs, onPath, "PATCH action=append", "position flush close retainuncommitteddata", appendData},
 		{"FlushData", dfs, onPath, "PATCH action=flush", "position close retainuncommitteddata", flushData},
 		{"SetProperties", dfs, onPath, "PATCH action=setproperties", "", setProperties},
+		{"SetAccessControl", dfs, onPath, "PATCH action=setaccesscontrol", "", setAccessControl},
+		{"SetAccessControlRecursive", dfs, onPath, "PATCH action=setaccesscontrolrecursive", "mode maxrecords forceflag continuation", setAccessControlRecursive},
 		{"GetStatus", dfs, onPath, "HEAD action=getstatus", "", readPath},
 		{"GetAccessControl", dfs, onPath, "HEAD action=getaccesscontrol", "", readPath},
 		{"CheckAccess", dfs, onPath, "HEAD action=checkaccess", "fsaction", checkAccess},
@@ -59,6 +59,7 @@ func operations() []operation {
 		{"ListContainers", blob, onAccount, "GET comp=list", "prefix marker maxresults include", listContainers},
 		{"GetAccountInformation", blob, onAccount, "GET restype=account comp=properties", "", accountInformation},
 		{"GetAccountInformation", blob, onAccount, "HEAD restype=account comp=properties", "", accountInformation},
+		{"GetUserDelegationKey", blob, onAccount, "POST restype=service comp=userdelegationkey", "", getUserDelegationKey},
 		{"BlobBatch", blob, onAccount, "POST comp=batch", "", submitBatch},
 		{"BlobBatch", blob, onAccount, "POST restype=container comp=batch", "", submitBatch},
 		{"ListBlobs", blob, onContainer, "GET restype=container comp=list", listBlobsParameters, listBlobs},
@@ -124,43 +125,4 @@ func (c *call) soundsLikeDFS() bool {
 		return false
 	}
 	return strings.Contains(c.header("User-Agent"), "datalake") || strings.Contains(c.r.Host, ".dfs.")
-}
-
-// rejectedHeaders are dropped and named in the reply, as OneLake does: who may use
-// a file is the policy's business, and how it is kept is the store's.
-var rejectedHeaders = []string{"x-ms-owner", "x-ms-group", "x-ms-permissions", "x-ms-umask", "x-ms-acl", "x-ms-access-tier"}
-
-// refusedHeaders, by the start of their names, ask for something that would be missed.
-var refusedHeaders = []string{
-	"x-ms-encryption-", "x-ms-tags", "x-ms-if-tags", "x-ms-source-if-tags", "x-ms-immutability-policy", "x-ms-legal-hold",
-	"x-ms-expiry-", "x-ms-structured-", "x-ms-blob-public-access", "x-ms-blob-condition-", "x-ms-source-range", "x-ms-seal-blob",
-}
-
-func (op operation) checkSupported(c *call) error {
-	switch {
-	case strings.Contains(op.name, "action=setaccesscontrol"):
-		return unsupported("setAccessControl is not allowed here: roles decide who may use a lakehouse, as in OneLake")
-	case op.serve == nil:
-		return unsupported("%s is not implemented", op.name)
-	case c.batch != nil && op.selector != http.MethodDelete:
-		return unsupported("a batch can only delete")
-	}
-	known := slices.Concat(strings.Fields(op.parameters), selectingParameters, []string{"timeout", "upn"})
-	for name := range c.query {
-		if !slices.Contains(known, name) {
-			return refusal(http.StatusBadRequest, "UnsupportedQueryParameter", "%s with the query parameter %q is not implemented", op.name, name)
-		}
-	}
-	var rejected []string
-	for _, name := range slices.Sorted(maps.Keys(c.r.Header)) {
-		name = strings.ToLower(name)
-		if slices.ContainsFunc(refusedHeaders, func(start string) bool { return strings.HasPrefix(name, start) }) {
-			return refusal(http.StatusBadRequest, "UnsupportedHeader", "%s with the header %s is not implemented", op.name, name)
-		}
-		if slices.Contains(rejectedHeaders, name) {
-			rejected = append(rejected, name)
-		}
-	}
-	c.set("x-ms-rejected-headers", strings.Join(rejected, ","))
-	return nil
 }

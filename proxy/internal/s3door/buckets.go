@@ -20,7 +20,7 @@ func listBuckets(c *call) error {
 	if err != nil {
 		return err
 	}
-	names, err := c.session.Buckets()
+	names, err := c.session.Buckets(c.context())
 	if err != nil {
 		return err
 	}
@@ -51,7 +51,7 @@ func listBuckets(c *call) error {
 }
 
 func headBucket(c *call) error {
-	if err := c.session.CheckBucket(c.bucket); err != nil {
+	if err := c.session.CheckBucket(c.context(), c.bucket); err != nil {
 		return err
 	}
 	c.setHeader("X-Amz-Bucket-Region", region)
@@ -65,7 +65,7 @@ func getBucketLocation(c *call) error { return c.replyEmpty("LocationConstraint"
 func getBucketVersioning(c *call) error { return c.replyEmpty("VersioningConfiguration") }
 
 func (c *call) replyEmpty(element string) error {
-	if err := c.session.CheckBucket(c.bucket); err != nil {
+	if err := c.session.CheckBucket(c.context(), c.bucket); err != nil {
 		return err
 	}
 	return c.reply(struct{ XMLName xml.Name }{xml.Name{Space: "http://s3.amazonaws.com/doc/2006-03-01/", Local: element}})
