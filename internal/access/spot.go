@@ -26,7 +26,7 @@ type spot struct {
 func (item *Item) locate(path route) spot {
 	at := spot{item: item, roles: item.Roles, lists: item.lists, beneath: item.Shortcuts}
 	if at.inFilesystem() {
-		at.rest = path
+		at.rest, at.beneath = path, nil
 		for name := path.next(); name != ""; name = path.next() {
 			at.depth++
 			at.lists = at.lists.Child(name)
