@@ -45,15 +45,15 @@ func (s *Session) SetAccessControlTree(ctx context.Context, path workspace.Path,
 		wider.Permissions += "l"
 		lister.caller = s.snapshot.Confine(s.caller, wider)
 	}
-	w := &treeWalk{session: s, lister: &lister, root: path.AsFolder(), TreeChange: asked}
+	w := &treeWalk{session: s, lister: &lister, root: path.AsFolder(), TreeChange: asked, result: TreeResult{Next: asked.After}}
 	after, resumed := strings.CutPrefix(asked.After, "/")
 	if !resumed {
 		entry, err := w.apply(ctx, workspace.Path{})
 		if err != nil || !entry.IsFolder {
-			return w.result, err
+			return TreeResult{Files: w.result.Files}, err
 		}
 	}
-	err := w.walk(ctx, workspace.Path{}, after)
+	err := w.walk(ctx, workspace.Path{}, after, resumed)
 	if errors.Is(err, errBatchEnds) {
 		return w.result, nil
 	}
@@ -85,9 +85,6 @@ func (w *treeWalk) apply(ctx context.Context, key workspace.Path) (Entry, error)
 	case err == nil:
 		w.result.Files++
 	}
-	if !entry.IsFolder && key.IsRoot() {
-		w.result.Next = ""
-	}
 	return entry, err
 }
 
@@ -108,10 +105,11 @@ func (w *treeWalk) note(key workspace.Path, prefix string, err error) error {
 }
 
 // walk goes through what lies in a folder after a position, which is relative to it.
-func (w *treeWalk) walk(ctx context.Context, folder workspace.Path, after string) error {
+// reported is set if a refusal to list the folder has been told already, or needs no telling.
+func (w *treeWalk) walk(ctx context.Context, folder workspace.Path, after string, reported bool) error {
 	if name, rest, inside := strings.Cut(after, "/"); inside {
 		if child, ok := childOf(folder, name); ok {
-			if err := w.walk(ctx, child.AsFolder(), rest); err != nil {
+			if err := w.walk(ctx, child.AsFolder(), rest, true); err != nil {
 				return err
 			}
 		}
@@ -120,7 +118,9 @@ func (w *treeWalk) walk(ctx context.Context, folder workspace.Path, after string
 	selection := Selection{Root: w.root.Join(folder), Delimiter: "/", After: after, Limit: 1000}
 	for more := true; more; {
 		page, err := w.lister.List(ctx, selection)
-		if err != nil {
+		if errors.Is(err, fault.Denied) && reported && selection.After == "" {
+			return nil
+		} else if err != nil {
 			return w.note(folder, "its content was left out: ", err)
 		}
 		for _, entry := range page.Entries {
@@ -145,13 +145,5 @@ func (w *treeWalk) visit(ctx context.Context, folder workspace.Path, name string
 	if stop := w.note(key, "", err); stop != nil || !key.IsFolder() {
 		return stop
 	}
-	if failures := len(w.result.Failures); err != nil && failures > 0 {
-		// The folder counts as one failure, even if it cannot be listed either.
-		defer func() {
-			if f := w.result.Failures; len(f) == failures+1 && f[failures].Key == key {
-				w.result.Failures = f[:failures]
-			}
-		}()
-	}
-	return w.walk(ctx, key, "")
+	return w.walk(ctx, key, "", err != nil)
 }

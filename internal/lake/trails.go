@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 
+	lru "github.com/hashicorp/golang-lru/v2"
+
 	"lakegate/internal/access"
 	"lakegate/internal/fault"
 	"lakegate/internal/object"
@@ -116,6 +118,20 @@ func nodeOfFile(row state.Node, file *object.Info) string {
 	return row.Next
 }
 
+// decoded goes by the text, so it is never stale. Inheritance makes most nodes alike.
+var decoded, _ = lru.New[string, posix.Node](4096) // it fails only for a size below 1
+
+func decodeNode(encoded string, isFolder bool) (node posix.Node, err error) {
+	node, known := decoded.Get(encoded)
+	if !known {
+		if node, err = posix.Decode(encoded); err == nil {
+			decoded.Add(encoded, node)
+		}
+	}
+	node.IsFolder = isFolder
+	return node, err
+}
+
 // trail returns the nodes along a site, as far as it exists.
 func (r rows) trail(site access.Site, found presence) (posix.Trail, error) {
 	trail := make(posix.Trail, 0, found.depth+1)
@@ -127,7 +143,7 @@ func (r rows) trail(site access.Site, found presence) (posix.Trail, error) {
 		}
 		switch {
 		case encoded != "":
-			node, err := posix.Decode(encoded, isFolder)
+			node, err := decodeNode(encoded, isFolder)
 			if err != nil {
 				return nil, err
 			}

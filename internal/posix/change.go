@@ -35,7 +35,7 @@ func (c Change) Validate() error {
 	for _, tag := range baseTags {
 		switch has := c.Entries.Access.has(tag); {
 		case c.Edit == Set && !has && len(c.Entries.Access) > 0:
-			return errors.New("an ACL needs the entries user::, group:: and other::")
+			return errors.New("an ACL needs the entries user::, group:: and other::, each with its bits")
 		case c.Edit == Remove && has:
 			return errors.New("the entries user::, group:: and other:: cannot be removed")
 		}

@@ -88,10 +88,10 @@ func ParseMode(text string) (mode Mode, err error) {
 		}
 		return Mode(number), nil
 	}
-	if last := len(text) - 1; last > 0 && strings.Contains("+.@", text[last:]) {
+	if last := len(text) - 1; last > 0 && strings.ContainsAny(text[last:], "+.@") {
 		text = text[:last]
 	}
-	if len(text) == 10 && strings.Contains("-dlcbps", text[:1]) {
+	if len(text) == 10 && strings.ContainsAny(text[:1], "-dlcbps") {
 		text = text[1:]
 	}
 	if len(text) != 9 {

@@ -92,13 +92,13 @@ func (n Node) Encode() string {
 	return n.Owner + " " + n.Group + " " + n.Special.Octal() + " " + n.String()
 }
 
-// Decode reads what Encode returned.
-func Decode(text string, isFolder bool) (Node, error) {
+// Decode reads what Encode returned, which leaves out IsFolder.
+func Decode(text string) (Node, error) {
 	fields := strings.SplitN(text, " ", 4)
 	if len(fields) != 4 {
 		return Node{}, errors.New("a stored ACL is damaged")
 	}
 	mode, modeErr := ParseMode(fields[2])
 	acls, aclErr := ParseACLs(fields[3])
-	return Node{isFolder, fields[0], fields[1], mode & special, acls}, errors.Join(modeErr, aclErr)
+	return Node{false, fields[0], fields[1], mode & special, acls}, errors.Join(modeErr, aclErr)
 }

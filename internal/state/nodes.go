@@ -26,7 +26,8 @@ func (n Node) IsFolder() bool { return n.Path == "" || strings.HasSuffix(n.Path,
 
 const (
 	selectNodes = `SELECT item, path, node, etag, size, next_node, unsettled FROM nodes `
-	nodesByPath = selectNodes + `WHERE item = $1 AND path IN (SELECT value FROM json_each($2))`
+	nodesByPath = `SELECT '', nodes.path, node, etag, size, next_node, unsettled
+		FROM json_each($2) AS wanted CROSS JOIN nodes ON item = $1 AND nodes.path = wanted.value`
 	insertNode  = `INSERT INTO nodes VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (item, path) DO `
 	replaceNode = insertNode + `UPDATE SET node = excluded.node, etag = excluded.etag, size = excluded.size,
 		next_node = excluded.next_node, unsettled = excluded.unsettled`
@@ -50,6 +51,7 @@ func (db *DB) Nodes(ctx context.Context, item string, paths []string) (map[strin
 	nodes, err := scanNodes(db.nodesByPath.QueryContext(context.WithoutCancel(ctx), item, string(encoded)))
 	byPath := make(map[string]Node, len(nodes))
 	for _, n := range nodes {
+		n.Item = item
 		byPath[n.Path] = n
 	}
 	return byPath, err

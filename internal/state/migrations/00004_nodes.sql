@@ -9,5 +9,5 @@ CREATE TABLE nodes (
     next_node TEXT NOT NULL,
     unsettled BOOLEAN NOT NULL,
     PRIMARY KEY (item, path)
-);
+) WITHOUT ROWID;
 CREATE INDEX unsettled_nodes ON nodes (item, path) WHERE unsettled;
