@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"strings"
 
-	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/jsonfile"
 	"lakegate/internal/location"
 	"lakegate/workspace"
 )

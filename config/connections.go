@@ -1,7 +1,7 @@
 package config
 
 import (
-	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/jsonfile"
 	"lakegate/internal/location"
 	"lakegate/roles"
 	"lakegate/workspace"

@@ -6,9 +6,9 @@ import (
 	"path"
 	"strconv"
 
-	"lakegate/config/internal/jsonfile"
 	"lakegate/internal/atomicfile"
 	"lakegate/internal/fault"
+	"lakegate/internal/jsonfile"
 	"lakegate/internal/policyedit"
 )
 

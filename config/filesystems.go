@@ -3,8 +3,8 @@ package config
 import (
 	"encoding/base64"
 
-	"lakegate/config/internal/jsonfile"
 	"lakegate/internal/access"
+	"lakegate/internal/jsonfile"
 	"lakegate/internal/posix"
 	"lakegate/internal/secret"
 	"lakegate/workspace"

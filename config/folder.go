@@ -110,7 +110,7 @@ func (f *Folder) reload() error {
 	problems := l.problems()
 	err := faultsIn(problems)
 	if err == nil {
-		f.inForce.Store(&version{access.NewSnapshot(l.policy), l.settings, problems, l.required})
+		f.inForce.Store(&version{l.snapshot, l.settings, problems, l.required})
 	}
 	f.fault.Store(&err)
 	return err

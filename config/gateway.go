@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/jsonfile"
 	"lakegate/internal/secret"
 	"lakegate/workspace"
 )

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"crypto/x509"
 
-	"lakegate/config/internal/jsonfile"
 	"lakegate/internal/access"
 	"lakegate/internal/auth/oidc"
+	"lakegate/internal/jsonfile"
 	"lakegate/workspace"
 )
 

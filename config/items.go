@@ -5,8 +5,8 @@ import (
 	"path"
 	"strings"
 
-	"lakegate/config/internal/jsonfile"
 	"lakegate/internal/access"
+	"lakegate/internal/jsonfile"
 	"lakegate/roles"
 	"lakegate/shortcuts"
 	"lakegate/workspace"

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/jsonfile"
 	"lakegate/roles"
 	"lakegate/workspace"
 )

@@ -14,8 +14,8 @@ import (
 	"slices"
 	"strings"
 
-	"lakegate/config/internal/jsonfile"
 	"lakegate/internal/access"
+	"lakegate/internal/jsonfile"
 	"lakegate/internal/location"
 	"lakegate/roles"
 	"lakegate/workspace"
@@ -59,6 +59,8 @@ type loader struct {
 	spaces      registry[*spaceEntry]
 	items       []*itemEntry
 	policy      access.Policy
+	// snapshot is nil if the files have a fault.
+	snapshot *access.Snapshot
 }
 
 func load(dir string, requiredBefore map[requirement]bool, overlay map[string][]byte) *loader {
@@ -88,6 +90,9 @@ func load(dir string, requiredBefore map[requirement]bool, overlay map[string][]
 	l.resolveGateway(gateway)
 	l.loadTests()
 	l.policy.Version = hex.EncodeToString(l.digest.Sum(nil)[:6])
+	if faultsIn(l.problems()) == nil {
+		l.snapshot = access.NewSnapshot(l.policy)
+	}
 	return l
 }
 

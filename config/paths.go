@@ -3,7 +3,7 @@ package config
 import (
 	"strings"
 
-	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/jsonfile"
 	"lakegate/workspace"
 )
 

@@ -3,8 +3,8 @@ package config
 import (
 	"strings"
 
-	"lakegate/config/internal/jsonfile"
 	"lakegate/internal/access"
+	"lakegate/internal/jsonfile"
 	"lakegate/internal/posix"
 	"lakegate/workspace"
 )
@@ -53,7 +53,7 @@ func (l *loader) loadPrincipals() {
 	}
 	for _, account := range form.ServicePrincipals {
 		principal := l.addPrincipal(account.principalForm, false)
-		principal.IsEngine = account.Engine
+		principal.IsService, principal.IsEngine = true, account.Engine
 		l.addKeys(principal, &account.accountForm)
 	}
 	groups := make([]*workspace.Principal, len(form.Groups))

@@ -7,7 +7,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/jsonfile"
 )
 
 // A registry holds things of one kind, to be found by name or by id.

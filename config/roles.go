@@ -6,7 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/jsonfile"
 	"lakegate/roles"
 	"lakegate/workspace"
 )

@@ -3,7 +3,7 @@ package config
 import (
 	"strings"
 
-	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/jsonfile"
 )
 
 // schemas returns the JSON Schema of each kind of file, by the schema's file

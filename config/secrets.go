@@ -4,7 +4,7 @@ import (
 	"os"
 	"strings"
 
-	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/jsonfile"
 	"lakegate/internal/secret"
 )
 

@@ -4,7 +4,7 @@ import (
 	"path"
 	"strings"
 
-	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/jsonfile"
 	"lakegate/shortcuts"
 	"lakegate/workspace"
 )

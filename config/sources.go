@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/jsonfile"
 )
 
 // sources remembers every file and folder that one load looked at, present or

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/jsonfile"
 	"lakegate/internal/location"
 	"lakegate/workspace"
 )

@@ -5,7 +5,7 @@ import (
 	"os"
 	"strings"
 
-	"lakegate/config/internal/jsonfile"
+	"lakegate/internal/jsonfile"
 	"lakegate/internal/location"
 )
 

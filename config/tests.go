@@ -1,6 +1,6 @@
 package config
 
-import "lakegate/config/internal/jsonfile"
+import "lakegate/internal/jsonfile"
 
 type testsForm struct {
 	fileForm

@@ -3,8 +3,8 @@ package config
 import (
 	"path"
 
-	"lakegate/config/internal/jsonfile"
 	"lakegate/internal/access"
+	"lakegate/internal/jsonfile"
 	"lakegate/workspace"
 )
 

@@ -8,6 +8,8 @@ type Principal struct {
 	IsGroup bool
 	// HasOwnID is set unless the id was derived from the name.
 	HasOwnID bool
+	// IsService marks a service principal.
+	IsService bool
 	// IsEngine marks a service principal that may read tables on behalf of others.
 	IsEngine bool
 

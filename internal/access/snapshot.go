@@ -121,6 +121,9 @@ func NewSnapshot(policy Policy) *Snapshot {
 	return s
 }
 
+// Policy returns what the snapshot was built from, which must not be changed.
+func (s *Snapshot) Policy() *Policy { return &s.policy }
+
 // Version identifies the policy's content.
 func (s *Snapshot) Version() string { return s.policy.Version }
 
