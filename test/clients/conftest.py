@@ -1,7 +1,7 @@
 import os
 import re
 import signal
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache, partial
 from pathlib import Path
 from unittest import mock
@@ -9,7 +9,7 @@ from unittest import mock
 import pytest
 import trustme
 
-from harness import data, environment, gateway, go, minio, policy, settings, signin
+from harness import data, environment, filesystem, gateway, go, hadoop, minio, policy, settings, signin
 
 
 def pytest_configure():
@@ -106,6 +106,32 @@ def folder(request):
     """A folder of the lake that is this test's own, and does not exist yet."""
     name = re.sub(r"\W+", "-", request.node.nodeid).strip("-")
     return f"{policy.ITEM}/Files/work/{name}"
+
+
+@pytest.fixture(scope="session")
+def acl_lakes(binary, store, tmp_path_factory):
+    """A gateway with a Filesystem item for each kind of store, under one CA."""
+    authority = hadoop.make_authority(binary, tmp_path_factory.mktemp("acl-authority") / "lake")
+    with ExitStack() as stack:
+        folders = {kind: tmp_path_factory.mktemp(f"acl-{kind}") / "lake" for kind in hadoop.STORES}
+        yield {
+            kind: stack.enter_context(filesystem.serving(binary, store, kind, authority, folder))
+            for kind, folder in folders.items()
+        }
+
+
+@pytest.fixture(params=hadoop.STORES)
+def acl_lake(request, acl_lakes):
+    return acl_lakes[request.param]
+
+
+@pytest.fixture
+def home(acl_lake, folder):
+    """An empty folder of the Filesystem item that is Alice's, and that anyone may pass through."""
+    path = f"{filesystem.ITEM}/{folder.rpartition('/')[2]}"
+    made = acl_lake.files(filesystem.ADMIN).create_directory(path)
+    made.set_access_control(owner=filesystem.ALICE, permissions="0751")
+    return path
 
 
 @pytest.fixture
