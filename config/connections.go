@@ -1,6 +1,7 @@
 package config
 
 import (
+	"lakegate/internal/access"
 	"lakegate/internal/jsonfile"
 	"lakegate/internal/location"
 	"lakegate/roles"
@@ -42,11 +43,14 @@ func (l *loader) loadConnections() {
 		if conn.list = l.list(&entry.ACL, "connection "+entry.Name.Value); conn.list != nil {
 			conn.list.OnConnection = true
 		}
-		for _, user := range entry.Users {
-			l.principal(user)
+		shown := &access.Connection{ID: idOf(entry.ID, "connection", entry.Name.Value), Store: conn.store, Scope: conn.scope, List: conn.list}
+		for _, reference := range entry.Users {
+			if user := l.principal(reference); user != nil {
+				shown.Users = append(shown.Users, user)
+			}
 		}
-		if hasName(entry.Name) {
-			l.connections.add(entry.Name.Pos, entry.Name.Value, idOf(entry.ID, "connection", entry.Name.Value), conn)
+		if hasName(entry.Name) && l.connections.add(entry.Name.Pos, entry.Name.Value, shown.ID, conn) {
+			l.policy.Connections = append(l.policy.Connections, shown)
 		}
 	}
 }

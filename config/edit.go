@@ -1,10 +1,12 @@
 package config
 
 import (
+	"bytes"
 	"errors"
 	"io/fs"
 	"path"
-	"strconv"
+	"slices"
+	"syscall"
 
 	"lakegate/internal/atomicfile"
 	"lakegate/internal/fault"
@@ -12,92 +14,82 @@ import (
 	"lakegate/internal/policyedit"
 )
 
-// Apply saves one change to the lake folder with its comments kept, and has it
-// in force on return. It refuses a change that would leave the folder invalid,
-// and never overwrites an edit that it has not read.
-func (f *Folder) Apply(change policyedit.Change) error {
+// View returns the policy in force, with the text of its files.
+func (f *Folder) View() *policyedit.View { return f.inForce.Load().view() }
+
+func (v *version) view() *policyedit.View {
+	return &policyedit.View{Snapshot: v.snapshot, Files: v.texts, Warnings: located(v.warnings)}
+}
+
+func located(problems []Problem) []jsonfile.Problem {
+	converted := make([]jsonfile.Problem, len(problems))
+	for i, problem := range problems {
+		converted[i] = jsonfile.Problem(problem)
+	}
+	return converted
+}
+
+// Faults returns Fault as the problems that it is made of.
+func (f *Folder) Faults() []Problem {
+	faults, _ := errors.AsType[invalidError](f.Fault())
+	return faults
+}
+
+// Save writes an edit to the lake folder, and has it in force on return. It refuses
+// one that would leave the folder invalid, and never overwrites what base does not hold.
+func (f *Folder) Save(base *policyedit.View, edit policyedit.Edit, approve func(after *policyedit.View) error) error {
 	f.loading.Lock()
 	defer f.loading.Unlock()
-	before := f.load(nil)
-	if err := faultsIn(before.problems()); err != nil {
-		return fault.Wrap(fault.Unavailable, err, "the policy cannot be changed until an operator mends a fault in its files")
+	if f.seen.changed() {
+		_ = f.reload() // Fault keeps the error
 	}
-	name, edit, err := before.plan(change)
-	if err != nil {
+	if f.Fault() != nil {
+		return policyedit.ErrFaulty
+	}
+	trial := f.load(&edit)
+	if f.Snapshot().Version() != base.Version() || f.seen.changed() {
+		return policyedit.ErrStale
+	}
+	if faults := slices.DeleteFunc(trial.problems(), func(p Problem) bool { return p.Warning }); len(faults) > 0 {
+		return policyedit.InvalidError(located(faults))
+	}
+	after := trial.version()
+	if err := approve(after.view()); err != nil {
 		return err
 	}
-	data, err := before.edited(name, edit)
-	if err != nil {
+	switch err := trial.write(edit, func() bool { return trial.stillHolds(base, edit) }); {
+	case errors.Is(err, atomicfile.ErrChanged):
+		_ = f.reload() // Fault keeps the error
+		return policyedit.ErrStale
+	case errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.EROFS):
+		return fault.Wrap(fault.Unsupported, err, "the gateway cannot write its lake folder, so the policy is changed in its files alone")
+	case err != nil:
 		return err
 	}
-	if err := faultsIn(f.load(map[string][]byte{name: data}).problems()); err != nil {
-		return fault.Wrap(fault.Invalid, err, "this change would leave the policy invalid")
-	}
-	if before.sources.changed() {
-		return fault.New(fault.Unavailable, "the policy's files were edited meanwhile; try again")
-	}
-	if err := atomicfile.Replace(before.resolve(name), data); err != nil {
-		return err
-	}
-	return f.reload()
+	f.inForce.Store(after)
+	return nil
 }
 
-// plan returns the file that a change belongs in, and how to make it there.
-func (l *loader) plan(change policyedit.Change) (file string, edit func(*jsonfile.Draft) error, err error) {
-	switch change := change.(type) {
-	case policyedit.AddAlias:
-		space, inSpace := change.Folder.Cut()
-		if _, taken := l.spaces.find(change.Name); taken || l.workspaceOfAlias(change.Name) != "" {
-			return "", nil, fault.New(fault.BucketTaken, "a bucket of that name exists")
-		}
-		return path.Join(workspacesDir, space, workspaceFile), func(d *jsonfile.Draft) error {
-			return d.Set("aliases", change.Name, inSpace.AsFile().String())
-		}, nil
-	case policyedit.RemoveAlias:
-		if space := l.workspaceOfAlias(change.Name); space != "" {
-			return path.Join(workspacesDir, space, workspaceFile), func(d *jsonfile.Draft) error {
-				return d.Remove("aliases", change.Name)
-			}, nil
-		}
-		return "", nil, fault.New(fault.NoSuchBucket, "there is no bucket of that name")
-	case policyedit.RemoveShortcut:
-		for _, item := range l.items {
-			for _, shortcut := range item.shortcutList {
-				if shortcut.String() == change.Shortcut {
-					return path.Join(item.dir, shortcutsFile), func(d *jsonfile.Draft) error {
-						return d.Remove("value", strconv.Itoa(shortcut.index))
-					}, nil
-				}
-			}
-		}
-	}
-	return "", nil, fault.New(fault.NotFound, "there is nothing of that name in the policy")
-}
-
-func (l *loader) workspaceOfAlias(name string) string {
-	for _, alias := range l.policy.Aliases {
-		if alias.Name == name {
-			return alias.Workspace.Name
-		}
-	}
-	return ""
-}
-
-func (l *loader) edited(name string, edit func(*jsonfile.Draft) error) ([]byte, error) {
-	// Read apart from l.sources, whose stamps must stay those of the load.
+// stillHolds compares the files to be replaced by content, since a file system's times may be too coarse.
+func (l *loader) stillHolds(base *policyedit.View, edit policyedit.Edit) bool {
 	fresh := sources{stamps: map[string]stamp{}}
-	data, err := fresh.readFile(l.resolve(name))
-	if errors.Is(err, fs.ErrNotExist) {
-		data = []byte("{}\n")
-	} else if err != nil {
-		return nil, err
+	for name := range edit.Files {
+		if data, err := fresh.readFile(l.resolve(name)); !bytes.Equal(data, base.Files[name]) || err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return false
+		}
 	}
-	draft, err := jsonfile.Edit(data)
-	if err == nil {
-		err = edit(draft)
+	return true
+}
+
+func (l *loader) write(edit policyedit.Edit, unchanged func() bool) error {
+	if edit.Files == nil {
+		return atomicfile.RemoveFolder(l.resolve(edit.Folder))
 	}
-	if err != nil {
-		return nil, err
+	byBase := map[string][]byte{}
+	for name, data := range edit.Files {
+		if byBase[path.Base(name)] = data; edit.Folder == "" {
+			return atomicfile.ReplaceIf(l.resolve(name), data, unchanged)
+		}
 	}
-	return draft.Bytes(), nil
+	return atomicfile.MakeFolder(l.resolve(edit.Folder), byBase)
 }

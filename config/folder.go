@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"lakegate/internal/access"
+	"lakegate/internal/policyedit"
 )
 
 // A Folder is an open lake folder. It always has a valid policy in force: the
@@ -20,6 +21,8 @@ type Folder struct {
 	inForce  atomic.Pointer[version]
 	fault    atomic.Pointer[error]
 
+	// applying keeps storage calls from making one another's edits stale.
+	applying sync.Mutex
 	// loading is held while the folder is read or edited.
 	loading sync.Mutex
 	// seen are the sources of the latest load, valid or not.
@@ -32,6 +35,11 @@ type version struct {
 	settings Settings
 	warnings []Problem
 	required map[requirement]bool
+	texts    map[string][]byte
+}
+
+func (l *loader) version() *version {
+	return &version{l.snapshot, l.settings, l.problems(), l.required, l.texts}
 }
 
 // Open loads a lake folder. Its error lists every fault, one on a line.
@@ -90,7 +98,7 @@ func (f *Folder) Snapshot() *access.Snapshot { return f.inForce.Load().snapshot 
 // Fault returns why the files on disk are not the policy in force, or nil if they are.
 func (f *Folder) Fault() error { return *f.fault.Load() }
 
-func (f *Folder) load(overlay map[string][]byte) *loader {
+func (f *Folder) load(overlay *policyedit.Edit) *loader {
 	var required map[requirement]bool
 	if current := f.inForce.Load(); current != nil {
 		required = current.required
@@ -107,10 +115,9 @@ func (f *Folder) reload() error {
 		l = f.load(nil)
 	}
 	f.seen = l.sources
-	problems := l.problems()
-	err := faultsIn(problems)
+	err := faultsIn(l.problems())
 	if err == nil {
-		f.inForce.Store(&version{l.snapshot, l.settings, problems, l.required})
+		f.inForce.Store(l.version())
 	}
 	f.fault.Store(&err)
 	return err

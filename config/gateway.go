@@ -116,8 +116,11 @@ func (l *loader) loadGateway() (form gatewayForm, isLake bool) {
 // resolveGateway checks the parts of gateway.json that refer to other files.
 func (l *loader) resolveGateway(form gatewayForm) {
 	for _, admin := range form.Admins {
-		l.principal(admin)
+		if operator := l.principal(admin); operator != nil {
+			l.policy.Operators = append(l.policy.Operators, operator)
+		}
 	}
+	l.policy.DefaultStore = l.defaultStore
 	if !form.BucketHome.IsSet() {
 		return
 	}

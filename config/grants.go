@@ -69,15 +69,18 @@ func (g grantReader) readRule(rule *ruleForm) {
 	*into = append(*into, paths...)
 
 	for _, rows := range rule.Constraints.Rows {
-		g.constrain(rows.Table, paths, true)
+		g.constrain(rows.Table, paths, roles.Constraint{Rows: rows.Value.Value})
 	}
 	for _, columns := range rule.Constraints.Columns {
-		showsAll := len(columns.Names) == 1 && columns.Names[0].Value == "*"
-		g.constrain(columns.Table, paths, !showsAll)
+		names := make([]string, len(columns.Names))
+		for i, name := range columns.Names {
+			names[i] = name.Value
+		}
+		g.constrain(columns.Table, paths, roles.Constraint{Columns: names})
 	}
 }
 
-func (g grantReader) constrain(text jsonfile.Text, granted []workspace.Path, hidesSomething bool) {
+func (g grantReader) constrain(text jsonfile.Text, granted []workspace.Path, constraint roles.Constraint) {
 	table, ok := parseDataPath(text)
 	if !ok {
 		return
@@ -91,8 +94,9 @@ func (g grantReader) constrain(text jsonfile.Text, granted []workspace.Path, hid
 		text.Errorf("role %q constrains %s, which lies in none of the rule's paths", g.role.Name, table)
 	case shortcut != nil && shortcut.External == nil:
 		text.Errorf("role %q constrains %s, which is reached through an internal shortcut; put the constraint on %s instead", g.role.Name, table, shortcut.Target)
-	case hidesSomething:
-		g.role.Constrained = append(g.role.Constrained, table)
+	case !slices.Equal(constraint.Columns, []string{"*"}):
+		constraint.Table = table
+		g.role.Constrained, g.role.Constraints = append(g.role.Constrained, table), append(g.role.Constraints, constraint)
 		if inside := beneath.Internal(); len(inside) > 0 {
 			text.Warnf("the constraint does not close the internal shortcut %s, which is decided at %s", inside[0].Path, inside[0].Target)
 		}

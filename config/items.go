@@ -35,7 +35,6 @@ type permissionForm struct {
 // An itemEntry is an item being loaded, with the places that define its parts.
 type itemEntry struct {
 	*access.Item
-	dir          string
 	storageAt    jsonfile.Pos
 	grantsInside bool
 	list         listForm
@@ -80,7 +79,7 @@ func (l *loader) loadItem(space *spaceEntry, dir string) {
 	item.Owner, item.StorageRoles = l.principal(form.Owner), l.storageRoles(form.StorageRoles)
 	checkFilesystemFields(item, &form)
 
-	entry := &itemEntry{Item: &access.Item{Item: item, Shortcuts: &shortcuts.Tree{}, SQLTables: sqlTables}, dir: dir, storageAt: at, grantsInside: form.GrantsInside}
+	entry := &itemEntry{Item: &access.Item{Item: item, Folder: dir, Shortcuts: &shortcuts.Tree{}, SQLTables: sqlTables}, storageAt: at, grantsInside: form.GrantsInside}
 	entry.list, entry.folderLists = form.ACL, form.FolderACLs
 	l.placeItem(entry, &form.Storage)
 	if space.items.add(at, item.FullName(), item.ID, entry) {

@@ -17,6 +17,7 @@ import (
 	"lakegate/internal/access"
 	"lakegate/internal/jsonfile"
 	"lakegate/internal/location"
+	"lakegate/internal/policyedit"
 	"lakegate/roles"
 	"lakegate/workspace"
 )
@@ -25,13 +26,13 @@ import (
 const (
 	gatewayFile     = "gateway.json"
 	principalsFile  = "principals.json"
-	connectionsFile = "connections.json"
+	connectionsFile = policyedit.ConnectionsFile
 	testsFile       = "tests.json"
-	workspacesDir   = "workspaces"
-	workspaceFile   = "workspace.json"
-	itemFile        = "item.json"
-	rolesFile       = "roles.json"
-	shortcutsFile   = "shortcuts.json"
+	workspacesDir   = policyedit.WorkspacesDir
+	workspaceFile   = policyedit.WorkspaceFile
+	itemFile        = policyedit.ItemFile
+	rolesFile       = policyedit.RolesFile
+	shortcutsFile   = policyedit.ShortcutsFile
 )
 
 // A loader reads one version of a lake folder. It goes on after a fault, so that
@@ -39,7 +40,9 @@ const (
 type loader struct {
 	dir string
 	// overlay stands in for files, to try an edit before it is saved.
-	overlay map[string][]byte
+	overlay *policyedit.Edit
+	// texts are the policy's files as they were read.
+	texts map[string][]byte
 	// required holds what files set that must not lapse by accident, and requiredBefore the same of the policy in force.
 	required, requiredBefore map[requirement]bool
 
@@ -63,9 +66,9 @@ type loader struct {
 	snapshot *access.Snapshot
 }
 
-func load(dir string, requiredBefore map[requirement]bool, overlay map[string][]byte) *loader {
+func load(dir string, requiredBefore map[requirement]bool, overlay *policyedit.Edit) *loader {
 	l := &loader{
-		dir: dir, overlay: overlay, required: map[requirement]bool{}, requiredBefore: requiredBefore,
+		dir: dir, overlay: cmp.Or(overlay, &policyedit.Edit{}), texts: map[string][]byte{}, required: map[requirement]bool{}, requiredBefore: requiredBefore,
 		sources: sources{stamps: map[string]stamp{}}, digest: sha256.New(),
 	}
 	l.policy.WorkspaceLists, l.policy.AccountKeys = map[*workspace.Workspace]*roles.List{}, map[*workspace.Workspace]access.Key{}
@@ -128,7 +131,7 @@ const (
 
 // decode reads a file, named relative to the lake folder, into its form.
 func (l *loader) decode(name string, form any) fileState {
-	data, overlaid := l.overlay[name]
+	data, overlaid := l.overlay.Files[name]
 	if !overlaid {
 		var err error
 		if data, err = l.sources.readFile(l.resolve(name)); errors.Is(err, fs.ErrNotExist) {
@@ -138,6 +141,7 @@ func (l *loader) decode(name string, form any) fileState {
 			return fileBroken
 		}
 	}
+	l.texts[name] = data
 	_, _ = fmt.Fprintf(l.digest, "%q %d\n%s", name, len(data), data)
 	if !l.newFile(name).Decode(data, form) {
 		return fileBroken
@@ -180,11 +184,19 @@ func (l *loader) subfolders(dir string, expected ...string) []string {
 			continue
 		}
 		if stat, err := os.Stat(l.resolve(path.Join(dir, name))); err == nil && stat.IsDir() {
-			_, _ = fmt.Fprintf(l.digest, "%q/\n", path.Join(dir, name))
 			names = append(names, name)
 		} else if strings.Contains(strings.ToLower(name), ".json") && len(expected) > 0 {
 			l.about(path.Join(dir, name)).Warnf("this file is not read; did you mean %s?", jsonfile.Nearest(name, expected))
 		}
+	}
+	if edit := l.overlay; edit.Folder != "" && path.Dir(edit.Folder) == dir {
+		if names = slices.DeleteFunc(names, func(name string) bool { return name == path.Base(edit.Folder) }); edit.Files != nil {
+			names = append(names, path.Base(edit.Folder))
+			slices.Sort(names)
+		}
+	}
+	for _, name := range names {
+		_, _ = fmt.Fprintf(l.digest, "%q/\n", path.Join(dir, name))
 	}
 	return names
 }

@@ -50,7 +50,7 @@ type roleEntry struct {
 
 func (l *loader) loadRoles(item *itemEntry) {
 	var form rolesForm
-	file := path.Join(item.dir, rolesFile)
+	file := path.Join(item.Folder, rolesFile)
 	state := l.decode(file, &form)
 	if item.Type != workspace.Lakehouse {
 		if len(form.Value) > 0 {

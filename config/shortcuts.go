@@ -63,13 +63,11 @@ type targetForm struct {
 type shortcutEntry struct {
 	*shortcuts.Shortcut
 	at jsonfile.Pos
-	// index is the shortcut's place in its file.
-	index int
 }
 
 func (l *loader) loadShortcuts(item *itemEntry) {
 	var form shortcutsForm
-	l.decode(path.Join(item.dir, shortcutsFile), &form)
+	l.decode(path.Join(item.Folder, shortcutsFile), &form)
 	form.warnIfPartial()
 	if item.Type == workspace.Filesystem && len(form.Value) > 0 {
 		form.Value[0].Errorf("a Filesystem holds no shortcuts, though a lakehouse's may lead into it")
@@ -90,7 +88,7 @@ func (l *loader) loadShortcuts(item *itemEntry) {
 			entry.Errorf("%v", err)
 			continue
 		}
-		item.shortcutList = append(item.shortcutList, shortcutEntry{shortcut, entry.Pos, i})
+		item.shortcutList = append(item.shortcutList, shortcutEntry{shortcut, entry.Pos})
 	}
 }
 

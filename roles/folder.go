@@ -64,6 +64,16 @@ func (f Folder) Constrainer(caller *workspace.Principal) *Role {
 	return f.index.heldAmong(f.node.constrained, caller)
 }
 
+// Constrainers returns all of the caller's roles that have a constraint on this path.
+func (f Folder) Constrainers(caller *workspace.Principal) (held []*Role) {
+	for number := 0; f.node != nil && number < len(f.index.roles); number++ {
+		if self := single(number); f.node.constrained.includes(self) && f.index.heldAmong(self, caller) != nil {
+			held = append(held, f.index.roles[number])
+		}
+	}
+	return held
+}
+
 // HoldsConstraint reports whether any role constrains this path or a table beneath it.
 func (f Folder) HoldsConstraint() bool {
 	return f.node != nil && !f.inherited && len(f.node.limitsBelow) > 0

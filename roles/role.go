@@ -16,9 +16,18 @@ type Role struct {
 	// Constrained lists the tables on which the role has a row or column
 	// constraint. Storage cannot filter, so the role grants nothing in them.
 	Constrained []workspace.Path
+	// Constraints say what those are, for an engine that can apply them.
+	Constraints []Constraint
 
 	Members []*workspace.Principal
 	Holders []Holders
+}
+
+// A Constraint limits the rows of a table to those of a SELECT statement, or else its columns.
+type Constraint struct {
+	Table   workspace.Path
+	Rows    string
+	Columns []string
 }
 
 // Holders makes everyone who holds all of some permissions on an item a member of a role.

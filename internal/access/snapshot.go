@@ -22,6 +22,10 @@ type Policy struct {
 	Version    string
 	Principals []*workspace.Principal
 	Keys       map[string]Key
+	// Operators manage all of the policy, and get no data by that.
+	Operators    []*workspace.Principal
+	Connections  []*Connection
+	DefaultStore *location.Store
 	// Issuers are by URL.
 	Issuers map[string]*Issuer
 	// CredentialSeconds is how long the gateway's own credentials last.
@@ -45,6 +49,8 @@ type Key struct {
 // An Item is an item with its rules and its storage.
 type Item struct {
 	*workspace.Item
+	// Folder holds the item's files, in the lake folder.
+	Folder    string
 	Roles     roles.Folder
 	Shortcuts *shortcuts.Tree
 	// A Filesystem has its root in Files, and no Tables.
@@ -58,6 +64,16 @@ type Item struct {
 
 	constrained nameTree
 	lists       roles.Lists
+}
+
+// A Connection is a credential for external shortcuts. Its store names no bucket.
+type Connection struct {
+	ID    string
+	Store location.Store
+	Scope workspace.Path
+	// Users may create shortcuts with it.
+	Users []*workspace.Principal
+	List  *roles.List
 }
 
 // An Alias is a bucket name for a folder, whose path starts at the item.

@@ -1,10 +1,10 @@
-// Package policyedit lists the changes that a storage call can make to the
-// policy, for package lake to ask for and package config to save.
+// Package policyedit describes changes to the policy, for storage calls and the
+// REST API to ask for, and package config to save.
 package policyedit
 
 import "lakegate/workspace"
 
-// A Change is one of the types in this package.
+// A Change is what a storage call can ask for: one of the types in this file.
 type Change interface{ isChange() }
 
 // AddAlias makes a bucket name for a folder, whose path starts at its workspace.

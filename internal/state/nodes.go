@@ -35,6 +35,9 @@ const (
 
 // end returns the least path that is greater than all of a folder's subtree, or than a file.
 func end(path string) string {
+	if path == "" {
+		return strings.Repeat("\U0010FFFF", 257) // longer than any key
+	}
 	if folder, ok := strings.CutSuffix(path, "/"); ok {
 		return folder + "0"
 	}
