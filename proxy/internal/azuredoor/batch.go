@@ -49,7 +49,7 @@ func submitBatch(c *call) error {
 	for _, part := range parts {
 		group.Go(func() error {
 			request := part.request.WithContext(c.context())
-			request.RemoteAddr = c.r.RemoteAddr
+			request.RemoteAddr, request.TLS, request.Host = c.r.RemoteAddr, c.r.TLS, c.r.Host
 			c.door.handle(part, request, c)
 			return nil
 		})
