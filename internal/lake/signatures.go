@@ -3,15 +3,19 @@ package lake
 import (
 	"cmp"
 	"context"
+	"errors"
 	"time"
 
 	"lakegate/internal/audit"
 	"lakegate/internal/auth/keyring"
+	"lakegate/internal/auth/oidc"
 	"lakegate/internal/auth/sas"
 	"lakegate/internal/fault"
 	"lakegate/internal/secret"
 	"lakegate/workspace"
 )
+
+var errSignerGone = fault.New(fault.BadSignature, "the credential behind the SAS's user-delegation key is no longer valid; the gateway's audit log has the reason")
 
 // AuthenticateSharedKey is Authenticate, where the account may also be a workspace with an account key.
 func (l *Lake) AuthenticateSharedKey(origin Origin, account string, verify Verifier) (*Session, error) {
@@ -58,7 +62,10 @@ func (l *Lake) AuthenticateSignature(ctx context.Context, origin Origin, read fu
 	}
 	signer := accountKey.Owner
 	if delegation != nil {
-		if signer, err = s.callerOf(ctx, delegation.Claims); err != nil {
+		signer, err = s.callerOf(ctx, delegation.Claims)
+		if _, withdrawn := errors.AsType[oidc.Refusal](err); withdrawn {
+			return nil, s.refuse(err.Error(), errSignerGone)
+		} else if err != nil {
 			return nil, s.refuseToken(err)
 		}
 	}
