@@ -26,7 +26,11 @@ func hasSignature(r *http.Request) bool {
 
 // authenticateSignature is for the request's own SAS.
 func (c *call) authenticateSignature(op operation) (err error) {
-	c.session, c.token, err = c.verifySignature(c.query, c.r.URL.Path, op.level != onPath)
+	isContainer := op.level != onPath
+	if op.serve == nil { // it has no level of its own
+		isContainer = c.param("restype") != ""
+	}
+	c.session, c.token, err = c.verifySignature(c.query, c.r.URL.Path, isContainer)
 	return err
 }
 
