@@ -96,12 +96,17 @@ func ParseVia(text string) (workspace.Via, bool) {
 
 // Delegate returns the caller that an engine is when it acts for a user.
 func (s *Snapshot) Delegate(user *workspace.Principal, delegation workspace.Delegation) *workspace.Principal {
-	atMost := *user
-	atMost.Identities = slices.Concat(append([][]*workspace.Principal{user.Identities}, s.claimable[user]...)...)
-	delegation.AtMost = &atMost
+	delegation.AtMost = s.AtMost(user)
 	derived := *user
 	derived.IsEngine, derived.Delegation = false, &delegation
 	return &derived
+}
+
+// AtMost returns a user as a member of every group that a token of theirs could name.
+func (s *Snapshot) AtMost(user *workspace.Principal) *workspace.Principal {
+	atMost := *user
+	atMost.Identities = slices.Concat(append([][]*workspace.Principal{user.Identities}, s.claimable[user]...)...)
+	return &atMost
 }
 
 // claimableGroups returns, for each account, the groups that each of its issuers could put it in.

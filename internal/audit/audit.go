@@ -35,6 +35,8 @@ type Entry struct {
 	Role          string `json:"role,omitempty"`
 	Source        string `json:"source,omitempty"`
 	PolicyVersion string `json:"policyVersion"`
+	// NewPolicyVersion is what a change to the policy is to lead to.
+	NewPolicyVersion string `json:"newPolicyVersion,omitempty"`
 }
 
 // A Signature is what a shared access signature says of itself.

@@ -69,6 +69,7 @@ type Session struct {
 	proof keyring.Claims
 	// signature is set under a shared access signature.
 	signature *audit.Signature
+	unaudited bool
 }
 
 // Impersonate starts a session with no credential. It is for commands run by

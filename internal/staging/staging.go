@@ -125,6 +125,18 @@ func (a *Area) DropTree(name string) {
 	a.dropWhere(func(owner string) bool { return claims.Within(owner, name) })
 }
 
+// HoldsTree reports whether anything is staged for a name or beneath it.
+func (a *Area) HoldsTree(name string) bool {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	for owner := range a.owners {
+		if claims.Within(owner, name) {
+			return true
+		}
+	}
+	return false
+}
+
 // Sweep removes what has been abandoned.
 func (a *Area) Sweep() {
 	a.dropWhere(func(owner string) bool {

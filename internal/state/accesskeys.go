@@ -38,8 +38,16 @@ func (db *DB) AccessKey(ctx context.Context, id string) (*AccessKey, error) {
 }
 
 // AccessKeys returns every key, oldest first.
-func (db *DB) AccessKeys(ctx context.Context) (keys []AccessKey, err error) {
-	rows, err := db.readers.QueryContext(ctx, selectAccessKeys+`ORDER BY created_ms, id`)
+func (db *DB) AccessKeys(ctx context.Context) ([]AccessKey, error) {
+	return scanAccessKeys(db.readers.QueryContext(ctx, selectAccessKeys+`ORDER BY created_ms, id`))
+}
+
+// AccessKeysOf is AccessKeys for one owner.
+func (db *DB) AccessKeysOf(ctx context.Context, ownerID string) ([]AccessKey, error) {
+	return scanAccessKeys(db.readers.QueryContext(ctx, selectAccessKeys+`WHERE owner_id = $1 ORDER BY created_ms, id`, ownerID))
+}
+
+func scanAccessKeys(rows *sql.Rows, err error) (keys []AccessKey, _ error) {
 	if err != nil {
 		return nil, err
 	}

@@ -46,6 +46,12 @@ func (db *DB) UploadsAfter(ctx context.Context, path, id string, limit int) ([]U
 	return db.uploads(ctx, `SELECT `+uploadColumns+` FROM uploads WHERE (path, id) > ($1, $2) ORDER BY path, id LIMIT $3`, path, id, limit)
 }
 
+// HasUploadsIn reports whether an open upload is bound for a folder, by its address.
+func (db *DB) HasUploadsIn(ctx context.Context, folder string) (bool, error) {
+	found, err := db.uploads(ctx, `SELECT `+uploadColumns+` FROM uploads WHERE address > $1 AND address < $2 LIMIT 1`, folder, end(folder))
+	return len(found) > 0, err
+}
+
 // RemoveUpload forgets an upload and its parts.
 func (db *DB) RemoveUpload(ctx context.Context, id string) error {
 	_, err := db.sql.ExecContext(ctx, `DELETE FROM uploads WHERE id = $1`, id)
