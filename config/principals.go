@@ -68,6 +68,7 @@ func (l *loader) loadPrincipals() {
 			}
 		}
 	}
+	l.policy.MemberOf = memberOf
 	for _, principal := range l.policy.Principals {
 		principal.Identities = identities(principal, memberOf)
 	}

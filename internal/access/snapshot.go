@@ -34,6 +34,7 @@ type Policy struct {
 	Aliases        []Alias
 	// BucketHome is the folder in which CreateBucket works, or the root if there is none.
 	BucketHome workspace.Path
+	Notes
 }
 
 // A Key is an access key. It carries an identity and no permissions.
@@ -55,6 +56,8 @@ type Item struct {
 	SQLTables roles.Folder
 	// Constrained are the tables on which any role has a constraint.
 	Constrained []workspace.Path
+	// Filters are those constraints as they are written.
+	Filters []Filter
 
 	constrained nameTree
 	lists       roles.Lists
