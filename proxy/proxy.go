@@ -36,9 +36,11 @@ type Options struct {
 type Handler struct {
 	s3, azure, tokens http.Handler
 
-	lake  *lake.Lake
-	state *state.DB
-	idle  time.Duration
+	folder *config.Folder
+	log    *slog.Logger
+	lake   *lake.Lake
+	state  *state.DB
+	idle   time.Duration
 }
 
 // New opens the folder's state database and returns its handler.
@@ -63,7 +65,7 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 		s3:     &s3door.Door{Lake: operations, Log: options.Log, Domains: settings.Domains},
 		azure:  &azuredoor.Door{Lake: operations, Log: options.Log},
 		tokens: &tokendoor.Door{Lake: operations, Log: options.Log},
-		lake:   operations, state: db, idle: settings.IdleTimeout,
+		folder: folder, log: options.Log, lake: operations, state: db, idle: settings.IdleTimeout,
 	}
 	if err := operations.Start(ctx, filepath.Join(settings.StateDir, "staging")); err != nil {
 		return nil, errors.Join(err, h.Close())

@@ -42,9 +42,6 @@ func (i *Item) Root() workspace.Path {
 // ListsOn returns a workspace's own allow/deny list, compiled.
 func (s *Snapshot) ListsOn(w *workspace.Workspace) roles.Lists { return s.buckets[w.Name].space.lists }
 
-// ListsAt returns the allow/deny lists at a path of the item.
-func (i *Item) ListsAt(path workspace.Path) roles.Lists { return i.locate(routeTo(path)).lists }
-
 // Connection returns a connection by its name or id, or nil.
 func (s *Snapshot) Connection(reference string) *Connection {
 	for _, c := range s.policy.Connections {

@@ -97,4 +97,3 @@ func (s *Session) Purge(ctx context.Context, items []*access.Item, remove func()
 	}
 	return err
 }
-

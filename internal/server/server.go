@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"net/http"
 	"os"
 	"sync/atomic"
 	"time"
@@ -58,7 +59,11 @@ func Run(ctx context.Context, folder *config.Folder, options Options) (err error
 		return fmt.Errorf("the data port: %w", err)
 	}
 	defer data.close()
-	control, err := listen(ctx, settings.AdminListen, options.AdminListen, health, settings.IdleTimeout, options.Log)
+	routes := http.NewServeMux()
+	routes.Handle("/", handler.Admin(data.url))
+	routes.Handle("/healthz", health)
+	routes.Handle("/readyz", health)
+	control, err := listen(ctx, settings.AdminListen, options.AdminListen, routes, settings.IdleTimeout, options.Log)
 	if err != nil {
 		return fmt.Errorf("the admin port: %w", err)
 	}

@@ -147,7 +147,9 @@ func (c *call) assign(w *workspace.Workspace, principal *workspace.Principal, ro
 
 // hasOtherAdmin counts a group only if someone is in it.
 func (c *call) hasOtherAdmin(w *workspace.Workspace, leaving *workspace.Principal) bool {
-	staysAdmin := func(identity *workspace.Principal) bool { return identity != leaving && w.Roles[identity] == workspace.Admin }
+	staysAdmin := func(identity *workspace.Principal) bool {
+		return identity != leaving && w.Roles[identity] == workspace.Admin
+	}
 	return slices.ContainsFunc(c.view.Policy().Principals, func(p *workspace.Principal) bool {
 		return !p.IsGroup && slices.ContainsFunc(p.Identities, staysAdmin)
 	})

@@ -119,7 +119,9 @@ func whoCan(c *call) error {
 	if err != nil {
 		return err
 	}
-	keyOf := func(h review.Holder) string { return h.Principal.Name + "\x00" + string(h.Via) + "\x00" + string(h.Action) }
+	keyOf := func(h review.Holder) string {
+		return h.Principal.Name + "\x00" + string(h.Via) + "\x00" + string(h.Action)
+	}
 	slices.SortFunc(holders, func(a, b review.Holder) int { return strings.Compare(keyOf(a), keyOf(b)) })
 	found, err := pageOf(c, holders, keyOf)
 	if err != nil {

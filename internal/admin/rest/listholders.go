@@ -31,7 +31,9 @@ func (c *call) controls(h listHolder) bool {
 	return c.isOperator() || c.holds(h.lists, roles.ManageAccessControl) || h.stored == nil && h.attaches && !c.lacks(h.lists, roles.ManageAccessControl)
 }
 
-func (c *call) shares(h listHolder) bool { return c.holds(h.lists, roles.Share) && c.holds(h.lists, roles.Read) }
+func (c *call) shares(h listHolder) bool {
+	return c.holds(h.lists, roles.Share) && c.holds(h.lists, roles.Read)
+}
 
 // listHolder returns the one in the URL, for a caller who controls its list or, if
 // that will do, shares it. Such a caller need not see anything else there.

@@ -25,7 +25,7 @@ func bodyOfPrincipal(p *workspace.Principal) principalBody {
 
 // A principalReference is a principal in a request. What Fabric puts beside the id is taken and not used.
 type principalReference struct {
-	ID, Type, DisplayName                                   string
+	ID, Type, DisplayName                              string
 	UserDetails, ServicePrincipalDetails, GroupDetails any
 }
 

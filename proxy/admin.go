@@ -1,0 +1,42 @@
+package proxy
+
+import (
+	"iter"
+	"net"
+	"net/http"
+	"net/url"
+	"slices"
+
+	"lakegate/internal/admin/rest"
+	"lakegate/internal/audit"
+	"lakegate/internal/jsonfile"
+)
+
+// Admin returns the REST API and the console. Serve them on another origin than the
+// Handler, whose stored files could otherwise run as part of the console. dataURL is
+// where clients find the Handler; a host such as 0.0.0.0 stands for the request's own.
+func (h *Handler) Admin(dataURL string) http.Handler {
+	api := &rest.API{
+		Lake: h.lake, Policy: h.folder, Log: h.log,
+		Recent:  func() iter.Seq[audit.Entry] { return slices.Values([]audit.Entry{}) },
+		DataURL: func(host string) *url.URL { return seenFrom(dataURL, host) },
+		Faults: func() (faults []jsonfile.Problem) {
+			for _, problem := range h.folder.Faults() {
+				faults = append(faults, jsonfile.Problem(problem))
+			}
+			return faults
+		},
+	}
+	return api.Handler()
+}
+
+func seenFrom(dataURL, host string) *url.URL {
+	address, err := url.Parse(dataURL)
+	if err != nil {
+		return &url.URL{}
+	}
+	if ip := net.ParseIP(address.Hostname()); ip != nil && ip.IsUnspecified() {
+		address.Host = net.JoinHostPort((&url.URL{Host: host}).Hostname(), address.Port())
+	}
+	return address
+}
