@@ -137,7 +137,7 @@ func (c *change) rewrite(ctx context.Context, file Entry, added []segment, attri
 	case len(added) == 0 && maps.Equal(attributes.Headers, file.Headers) && maps.Equal(attributes.Metadata, file.Metadata):
 		info = file.Info
 	case c.inFilesystem:
-		info, err = c.writeWithNode(ctx, &file, *file.Node, compose)
+		info, err = c.writeWithNode(ctx, &file, *file.Node, nil, compose)
 	default:
 		info, err = compose(ctx, &file)
 	}

@@ -65,9 +65,15 @@ func (s *Session) CommitBlocks(ctx context.Context, path workspace.Path, choices
 	if err != nil {
 		return object.Info{}, err
 	}
-	return c.publish(ctx, publication{Creation: how, alone: true, looks: true}, func(ctx context.Context, replaced *Entry) (object.Info, error) {
+	appends := func(replaced *Entry) (access.Action, error) {
+		if _, _, reuses, err := c.chooseBlocks(ctx, choices, replaced); err != nil || !reuses {
+			return "", err
+		}
+		return access.Append, nil
+	}
+	return c.publish(ctx, publication{Creation: how, alone: true, looks: true, continues: appends}, func(ctx context.Context, replaced *Entry) (object.Info, error) {
 		ctx = context.WithoutCancel(ctx) // a retry should find it done, not half done
-		segments, blocks, err := c.chooseBlocks(ctx, choices, replaced)
+		segments, blocks, _, err := c.chooseBlocks(ctx, choices, replaced)
 		if err != nil {
 			return object.Info{}, err
 		}
@@ -79,13 +85,13 @@ func (s *Session) CommitBlocks(ctx context.Context, path workspace.Path, choices
 	})
 }
 
-func (c *change) chooseBlocks(ctx context.Context, choices []BlockChoice, file *Entry) ([]segment, []Block, error) {
+// chooseBlocks also reports whether any block is one of the file's own.
+func (c *change) chooseBlocks(ctx context.Context, choices []BlockChoice, file *Entry) (segments []segment, blocks []Block, reuses bool, err error) {
 	staged, committed, err := c.blockSegments(ctx, file)
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, false, err
 	}
-	segments, blocks := make([]segment, len(choices)), make([]Block, len(choices))
-	reuses := false
+	segments, blocks = make([]segment, len(choices)), make([]Block, len(choices))
 	for i, choice := range choices {
 		chosen, found := staged[choice.ID]
 		if found = found && choice.Staged; !found && choice.Committed {
@@ -93,14 +99,11 @@ func (c *change) chooseBlocks(ctx context.Context, choices []BlockChoice, file *
 			reuses = true
 		}
 		if !found {
-			return nil, nil, fault.New(fault.InvalidBlocks, "block %d of the list was not uploaded, or has been discarded", i+1)
+			return nil, nil, false, fault.New(fault.InvalidBlocks, "block %d of the list was not uploaded, or has been discarded", i+1)
 		}
 		segments[i], blocks[i] = chosen, Block{ID: choice.ID, Size: chosen.size}
 	}
-	if reuses && c.inFilesystem && c.decision.Rule != access.StorageRole { // the old file's bytes go into one that the caller owns
-		err = c.require(access.Question{Action: access.Read}, c.decision.acls[c.site])
-	}
-	return segments, blocks, err
+	return segments, blocks, reuses, nil
 }
 
 func (c *change) blockSegments(ctx context.Context, file *Entry) (staged, committed map[string]segment, err error) {

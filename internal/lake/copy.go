@@ -47,7 +47,10 @@ func (s *Session) Copy(ctx context.Context, source Source, path workspace.Path, 
 		defer content.Close()
 		return to.putKey(ctx, bodyOf(content), content.With(*cmp.Or(replacement, &object.Attributes{})), condition)
 	}
-	how := publication{Creation: Creation{If: condition}, keepsNode: ontoItself}
+	how := publication{Creation: Creation{If: condition}}
+	if ontoItself {
+		how.continues = func(*Entry) (access.Action, error) { return access.Alter, nil }
+	}
 	return to.publish(ctx, how, func(ctx context.Context, _ *Entry) (object.Info, error) {
 		return from.copyTo(ctx, to.place, replacement, condition, ontoItself)
 	})

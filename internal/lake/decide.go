@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"lakegate/internal/access"
+	"lakegate/internal/fault"
 	"lakegate/internal/object"
 	"lakegate/internal/posix"
 	"lakegate/workspace"
@@ -20,6 +21,8 @@ type decision struct {
 	acls access.ACLs
 	// knownFile is the ETag of the file that the trail is known to be right for.
 	knownFile string
+	// implied is set if the state had no node for just what was at the path.
+	implied bool
 	// confirmed is set once the trail is for what was found in the store.
 	confirmed bool
 }
@@ -101,6 +104,8 @@ func (s *Session) loadTrail(ctx context.Context, d *decision, site access.Site, 
 	if d.knownFile = ""; found.file != nil && along[site.Path.String()].ETag == found.file.ETag {
 		d.knownFile = found.file.ETag
 	}
+	_, hasFolder := along[site.Path.AsFolder().String()]
+	d.implied = d.knownFile == "" && (found.file != nil || !hasFolder && !site.Path.IsRoot())
 	if d.acls == nil {
 		d.acls = access.ACLs{}
 	}
@@ -131,6 +136,34 @@ func (s *Session) confirmSeen(ctx context.Context, d *decision, file *object.Inf
 		if err := s.confirm(ctx, d, site, presence{site.Depth(), file}); err != nil {
 			return nil, err
 		}
+		if err := s.checkStillThere(ctx, d, site, file); err != nil {
+			return nil, err
+		}
 	}
 	return d.acls[site].Last(), nil
+}
+
+var errMovedMeanwhile = fault.New(fault.Throttled, "the path changed while it was read; try again")
+
+// checkStillThere tells what never had a node from what took its node away after the store had shown it.
+func (s *Session) checkStillThere(ctx context.Context, d *decision, site access.Site, file *object.Info) error {
+	if !d.implied || !d.ByACL() {
+		return nil
+	}
+	p, err := s.lake.placeOfSite(ctx, site)
+	if err != nil {
+		return err
+	}
+	var same bool
+	if file == nil {
+		same, err = p.hasFolder(ctx)
+	} else {
+		var now *object.Info
+		now, err = p.current(ctx)
+		same = now != nil && now.ETag == file.ETag
+	}
+	if same || err != nil {
+		return err
+	}
+	return errMovedMeanwhile
 }

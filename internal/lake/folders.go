@@ -71,14 +71,11 @@ func (c *change) createFolderWithNode(ctx context.Context, attributes object.Att
 
 // makeParents makes the folders that are missing above a name in a Filesystem, and confirms the decision on each.
 func (c *change) makeParents(ctx context.Context, umask *posix.Mode) error {
-	s, owner := c.session, c.session.caller.ID
-	if c.decision.Rule == access.ListAllows {
-		owner = posix.Superuser // the list may begin below them
-	}
+	s := c.session
 	for depth := c.site.Depth(); len(c.decision.acls[c.site]) < depth; {
 		trail := c.decision.acls[c.site]
 		found := presence{depth: len(trail)}
-		made, err := s.makeFolder(ctx, c.site.Above(found.depth), trail.Last().Child(owner, true, posix.Request{Umask: umask}), folderInfo().Attributes)
+		made, err := s.makeFolder(ctx, c.site.Above(found.depth), c.newParent(trail, umask), folderInfo().Attributes)
 		if made == nil && err == nil {
 			found, err = s.lake.surveyFolders(ctx, c.site.Above(depth-1))
 		}
@@ -90,6 +87,15 @@ func (c *change) makeParents(ctx context.Context, umask *posix.Mode) error {
 		}
 	}
 	return nil
+}
+
+// newParent returns the node of a folder that is made on the way, at the end of a trail.
+func (c *change) newParent(trail posix.Trail, umask *posix.Mode) posix.Node {
+	owner := c.session.caller.ID
+	if c.decision.Rule == access.ListAllows {
+		owner = posix.Superuser // the list may begin below it
+	}
+	return trail.Last().Child(owner, true, posix.Request{Umask: umask})
 }
 
 // makeFolder returns nil if another caller has just made the folder. What an
@@ -112,7 +118,9 @@ func (s *Session) makeFolder(ctx context.Context, site access.Site, node posix.N
 	}
 	ctx = context.WithoutCancel(ctx)
 	row := rowFor(site, node, nil)
-	if err := s.lake.editNodes(ctx, state.NodeEdit{Remove: []state.Node{row}, Save: unsettled(row)}); err != nil {
+	pending := row
+	pending.Next = row.Current
+	if err := s.lake.editNodes(ctx, state.NodeEdit{Remove: []state.Node{row}, Save: unsettled(pending)}); err != nil {
 		return nil, err
 	}
 	info, err := p.asFolder().put(ctx, noBody(), attributes, object.Condition{})

@@ -39,7 +39,7 @@ func (r *renaming) moveWithNodes(ctx context.Context) (object.Info, error) {
 		release()
 	}
 	if !isFolder {
-		return r.to.writeWithNode(ctx, r.replaced, *r.moved.Node, func(ctx context.Context, _ *Entry) (object.Info, error) { return r.move(ctx) })
+		return r.to.writeWithNode(ctx, r.replaced, *r.moved.Node, nil, func(ctx context.Context, _ *Entry) (object.Info, error) { return r.move(ctx) })
 	}
 	info, err := r.move(ctx)
 	if err == nil && inOneStep {

@@ -1,8 +1,11 @@
 package lake
 
 import (
+	"cmp"
 	"context"
+	"io"
 	"slices"
+	"sync"
 
 	"lakegate/internal/access"
 	"lakegate/internal/fault"
@@ -48,25 +51,36 @@ func (s *Session) lockNode(ctx context.Context, p place) (release func(), err er
 	return s.seizeNames(ctx, p.name()+"//") // no path has an empty segment
 }
 
-// newNode makes the missing parents, and returns the node that a new file or folder is to have.
+// newNode returns the node that a new file or folder is to have, and makes the missing parents.
 func (c *change) newNode(ctx context.Context, isFolder bool, how Creation) (posix.Node, error) {
 	asked, err := c.session.resolvePrincipals(how.Access)
-	if err == nil {
-		err = invalidACL(asked.Validate())
-	}
-	if err == nil {
-		err = c.makeParents(ctx, how.Request.Umask)
-	}
 	if err != nil {
 		return posix.Node{}, err
 	}
-	parents := c.decision.acls[c.site][:c.site.Depth()]
-	child := parents.Last().Child(c.session.caller.ID, isFolder, how.Request)
-	return c.changedNode(slices.Concat(parents, posix.Trail{child}), asked)
+	depth := c.site.Depth()
+	nodeBeneath := func(parents posix.Trail) (posix.Node, error) {
+		trail := slices.Clone(parents[:min(len(parents), depth)])
+		for len(trail) < depth {
+			trail = append(trail, c.newParent(trail, how.Request.Umask))
+		}
+		return c.changedNode(append(trail, trail.Last().Child(c.session.caller.ID, isFolder, how.Request)), asked)
+	}
+	// It is worked out before anything is made, so that a refusal leaves nothing behind.
+	node, err := nodeBeneath(c.decision.acls[c.site])
+	if err != nil || len(c.decision.acls[c.site]) >= depth {
+		return node, err
+	}
+	if err := c.makeParents(ctx, how.Request.Umask); err != nil {
+		return node, err
+	}
+	return nodeBeneath(c.decision.acls[c.site])
 }
 
 // writeWithNode writes a file that is to have a node. The name must be seized.
-func (c *change) writeWithNode(ctx context.Context, replaced *Entry, node posix.Node, write writer) (object.Info, error) {
+//
+// Until the new version's ETag is known, its node holds for any file that appears under
+// the name. So with a body from a client that begins only once all of it has come.
+func (c *change) writeWithNode(ctx context.Context, replaced *Entry, node posix.Node, body *object.Body, write writer) (info object.Info, err error) {
 	l := c.session.lake
 	ctx = context.WithoutCancel(ctx) // or the file could land after its node was given up
 	pending := rowAt(c.site, false)
@@ -74,10 +88,23 @@ func (c *change) writeWithNode(ctx context.Context, replaced *Entry, node posix.
 		pending = rowFor(c.site, *replaced.Node, &replaced.Info)
 	}
 	pending.Next = node.Encode()
-	if err := l.editNodes(ctx, state.NodeEdit{Save: unsettled(pending)}); err != nil {
-		return object.Info{}, err
+	announce := func() error { return l.editNodes(ctx, state.NodeEdit{Save: unsettled(pending)}) }
+	if body == nil {
+		if err := announce(); err != nil {
+			return info, err
+		}
+		info, err = write(ctx, replaced)
+	} else {
+		gate := &endGate{Reader: body.Reader, atEnd: func() error {
+			if now, err := c.current(ctx); err != nil || now != nil && now.ETag != pending.ETag {
+				return cmp.Or(err, fault.New(fault.ConditionRace, "a file was put there in the store meanwhile; try again"))
+			}
+			return announce()
+		}}
+		body.Reader = gate
+		info, err = write(ctx, replaced)
+		gate.close()
 	}
-	info, err := write(ctx, replaced)
 	if err != nil {
 		l.settleFailed(ctx, c.site, false, err)
 		return info, err
@@ -89,6 +116,26 @@ func (c *change) writeWithNode(ctx context.Context, replaced *Entry, node posix.
 	l.tidyNodes(ctx, done)
 	return info, nil
 }
+
+// An endGate makes a call before it lets its reader end. A store may read on after it has failed.
+type endGate struct {
+	io.Reader
+	atEnd func() error
+	once  sync.Once
+	err   error
+}
+
+func (g *endGate) Read(p []byte) (int, error) {
+	n, err := g.Reader.Read(p)
+	if err != io.EOF { //nolint:errorlint // a wrapped one means that the body was cut off
+		return n, err
+	}
+	g.once.Do(func() { g.err = g.atEnd() })
+	return n, cmp.Or(g.err, io.EOF)
+}
+
+// close waits for the call, or keeps it from being made.
+func (g *endGate) close() { g.once.Do(func() { g.err = io.ErrClosedPipe }) }
 
 // deleteWithNode deletes a file or a folder, and then its nodes. The name must be seized.
 func (c *change) deleteWithNode(ctx context.Context, entry Entry, remove func() error) error {

@@ -3,6 +3,7 @@ package lake
 import (
 	"cmp"
 	"context"
+	"errors"
 
 	"lakegate/internal/access"
 	"lakegate/internal/fault"
@@ -96,28 +97,29 @@ func (c *change) checkRemovable(ctx context.Context, recursive bool) error {
 	if err := checkUnbound(c.decision); err != nil || !c.decision.ByACL() {
 		return err
 	}
-	return c.session.checkClearable(ctx, c.decision.Path.AsFolder(), c.asFolder())
+	return c.checkClearable(ctx, c.decision.Path.AsFolder(), c.asFolder())
 }
 
 // checkClearable decides each folder of a subtree by its ACL, and each child of a sticky one.
-func (s *Session) checkClearable(ctx context.Context, folder workspace.Path, p place) error {
+func (c *change) checkClearable(ctx context.Context, folder workspace.Path, p place) error {
+	s := c.session
 	d, err := s.decideFound(ctx, s.question(access.Clear, folder), nil)
 	if err != nil {
 		return err
 	}
 	site, allowed := d.Site()
 	if !allowed {
-		return s.enforce(d)
+		return c.refuseInner(ctx, d)
 	}
 	sticky := d.acls[site].Last().Special&posix.Sticky != 0
 	return p.eachLevel(ctx, func(children []listing.Entry) error {
 		for _, child := range children {
 			name, err := workspace.ParsePath(child.Key)
 			if err == nil && sticky {
-				err = s.checkDeletable(ctx, folder.Join(name), child)
+				err = c.checkDeletable(ctx, folder.Join(name), child)
 			}
 			if err == nil && name.IsFolder() {
-				err = s.checkClearable(ctx, folder.Join(name), p.join(name))
+				err = c.checkClearable(ctx, folder.Join(name), p.join(name))
 			}
 			if err != nil {
 				return err
@@ -127,16 +129,25 @@ func (s *Session) checkClearable(ctx context.Context, folder workspace.Path, p p
 	})
 }
 
-func (s *Session) checkDeletable(ctx context.Context, path workspace.Path, listed listing.Entry) error {
+func (c *change) checkDeletable(ctx context.Context, path workspace.Path, listed listing.Entry) error {
 	var file *object.Info
 	if !path.IsFolder() {
 		file = &object.Info{ETag: listed.ETag, Size: listed.Size}
 	}
-	d, err := s.decideFound(ctx, s.question(access.Delete, path), file)
+	d, err := c.session.decideFound(ctx, c.session.question(access.Delete, path), file)
 	if err != nil || d.Allowed {
 		return err
 	}
-	return s.enforce(d)
+	return c.refuseInner(ctx, d)
+}
+
+// refuseInner names what is in the way of a recursive delete only to a caller who could list it.
+func (c *change) refuseInner(ctx context.Context, denied *decision) error {
+	refused := c.session.enforce(denied)
+	if listed, err := c.session.decide(ctx, access.Notice, denied.Path); err == nil && listed.Allowed || !errors.Is(refused, fault.Denied) {
+		return refused
+	}
+	return fault.New(fault.Denied, "%s may not delete all that %s holds", denied.Caller.Name, c.decision.Path)
 }
 
 // checkUnbound makes one decision hold for a whole subtree: a grant covers all of

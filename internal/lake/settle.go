@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -13,31 +14,39 @@ import (
 	"lakegate/workspace"
 )
 
-// settleLeftovers brings into line what an earlier process left unsettled. Each
-// name waits for a rename that has been taken up there.
+// lateLanding is how long after a failure or a kill a store might still carry a write out.
+const lateLanding = 15 * time.Minute
+
+// settleLeftovers brings into line what an earlier process left unsettled.
 func (l *Lake) settleLeftovers(ctx context.Context) error {
 	leftovers, err := l.state.UnsettledNodes(ctx)
 	for _, row := range leftovers {
 		item := l.policy.Snapshot().Filesystem(row.Item)
-		path, err := workspace.ParsePath(row.Path)
-		if item == nil || err != nil {
-			continue
+		if path, err := workspace.ParsePath(row.Path); item != nil && err == nil {
+			l.settleLater(access.Site{Item: item, Path: path.AsFile()}, row.IsFolder(), row.Next != "")
 		}
-		site := access.Site{Item: item, Path: path.AsFile()}
-		l.chores.Go(func() {
-			name := place{Location: item.Files.Join(site.Path)}.name()
-			if release, err := l.claims.Seize(l.background, name); err == nil {
-				defer release()
-				l.settleOrWarn(l.background, site, row.IsFolder())
-			}
-		})
 	}
 	return err
 }
 
-// settleFailed settles after a failed call, unless the store may yet carry that out.
+// settleLater waits for a rename that is under way at the name, and for a write that may yet land.
+func (l *Lake) settleLater(site access.Site, isFolder, mayLand bool) {
+	l.chores.Go(func() {
+		if mayLand && !l.pause(lateLanding) {
+			return
+		}
+		if release, err := l.claims.Seize(l.background, place{Location: site.Item.Files.Join(site.Path)}.name()); err == nil {
+			defer release()
+			l.settleOrWarn(l.background, site, isFolder)
+		}
+	})
+}
+
+// settleFailed settles after a failed call, at once unless the store may yet carry that out.
 func (l *Lake) settleFailed(ctx context.Context, site access.Site, isFolder bool, failure error) {
-	if !errors.Is(failure, fault.Unavailable) {
+	if errors.Is(failure, fault.Unavailable) {
+		l.settleLater(site, isFolder, true)
+	} else {
 		l.settleOrWarn(ctx, site, isFolder)
 	}
 }
@@ -52,8 +61,8 @@ func (l *Lake) settleOrWarn(ctx context.Context, site access.Site, isFolder bool
 func (l *Lake) settle(ctx context.Context, site access.Site, isFolder bool) error {
 	key := rowAt(site, isFolder)
 	found, err := l.loadRows(ctx, site.Item, []string{key.Path})
-	top, exists := found[key.Path]
-	if !exists {
+	top := found[key.Path]
+	if !top.Unsettled {
 		return err
 	}
 	edit, err := l.corrections(ctx, site.Item, []state.Node{top})

@@ -90,10 +90,13 @@ func (s *Session) listStored(ctx context.Context, d *decision, query listing.Que
 		return entries, fault.IgnoreAbsent(p.explain(err))
 	}
 	// Another folder may have taken the name since the decision.
-	if again, err := s.decideFound(ctx, d.Question, nil); err != nil {
+	again, err := s.decideFound(ctx, d.Question, nil)
+	if err != nil {
 		return nil, err
-	} else if !again.Allowed || !again.ShowsAll() {
-		return nil, fault.New(fault.Throttled, "a folder's ACL changed while it was listed; try again")
 	}
-	return entries, nil
+	site, _ := d.Site()
+	if !again.Allowed || !again.ShowsAll() || again.implied != d.implied {
+		return nil, errMovedMeanwhile
+	}
+	return entries, s.checkStillThere(ctx, again, site, nil)
 }

@@ -35,7 +35,7 @@ func (c *change) putKey(ctx context.Context, body object.Body, attributes object
 		}
 		return c.createFolder(ctx, attributes, Creation{If: condition})
 	}
-	return c.publish(ctx, publication{Creation: Creation{If: condition}}, func(ctx context.Context, _ *Entry) (object.Info, error) {
+	return c.publish(ctx, publication{Creation: Creation{If: condition}, body: &body}, func(ctx context.Context, _ *Entry) (object.Info, error) {
 		return c.put(ctx, body, attributes, condition)
 	})
 }
@@ -54,7 +54,7 @@ func (s *Session) CreateFile(ctx context.Context, path workspace.Path, body obje
 	if err != nil {
 		return object.Info{}, err
 	}
-	return c.publish(ctx, publication{Creation: how, looks: true}, func(ctx context.Context, _ *Entry) (object.Info, error) {
+	return c.publish(ctx, publication{Creation: how, looks: true, body: &body}, func(ctx context.Context, _ *Entry) (object.Info, error) {
 		return c.put(ctx, body, attributes, how.If)
 	})
 }
@@ -63,8 +63,11 @@ type publication struct {
 	Creation
 	// alone is set for a write of several steps, and looks for one that needs to know what it replaces.
 	alone, looks bool
-	// keepsNode is set if the new version is the same file as the old.
-	keepsNode bool
+	// body is what the writer reads, if that comes at a client's pace.
+	body *object.Body
+	// continues, if set, is asked about a file that is to be replaced in a Filesystem. If the new
+	// version is the same file, and so keeps its node, it returns the action that this takes.
+	continues func(replaced *Entry) (access.Action, error)
 }
 
 // A writer puts a file in the place of another, which is nil if there is none or if nobody looked.
@@ -91,14 +94,25 @@ func (c *change) publish(ctx context.Context, how publication, write writer) (in
 		return info, err
 	}
 
-	var node posix.Node
-	if how.keepsNode && replaced != nil {
-		node = *replaced.Node
-	} else if node, err = c.newNode(ctx, false, how.Creation); err != nil {
+	node, err := c.nodeFor(ctx, how, replaced)
+	if err != nil {
 		return info, err
 	}
-	if info, err = c.writeWithNode(ctx, replaced, node, write); err == nil {
+	if info, err = c.writeWithNode(ctx, replaced, node, how.body, write); err == nil {
 		c.session.lake.staging.DropTree(c.name())
 	}
 	return info, err
+}
+
+func (c *change) nodeFor(ctx context.Context, how publication, replaced *Entry) (posix.Node, error) {
+	if how.continues == nil || replaced == nil {
+		return c.newNode(ctx, false, how.Creation)
+	}
+	action, err := how.continues(replaced)
+	if err != nil {
+		return posix.Node{}, err
+	} else if action == "" {
+		return c.newNode(ctx, false, how.Creation)
+	}
+	return *replaced.Node, c.require(access.Question{Action: action}, c.decision.acls[c.site])
 }
