@@ -23,8 +23,10 @@ type Policy struct {
 	Principals []*workspace.Principal
 	Keys       map[string]Key
 	// Operators manage all of the policy, and get no data by that.
-	Operators    []*workspace.Principal
-	Connections  []*Connection
+	Operators   []*workspace.Principal
+	Connections []*Connection
+	// Staging is where replicas keep unflushed data.
+	Staging      location.Location
 	DefaultStore *location.Store
 	// Issuers are by URL.
 	Issuers map[string]*Issuer

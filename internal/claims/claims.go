@@ -17,18 +17,11 @@ type Table struct {
 	released chan struct{}
 }
 
-// Share claims a name together with other sharers. It waits while anyone has that
-// name, or a folder above it, alone.
-func (t *Table) Share(ctx context.Context, name string) (release func(), err error) {
-	return t.acquire(ctx, false, []string{name})
-}
-
-// Seize claims names with all that is beneath them, in one step, once nobody else has any of that.
-func (t *Table) Seize(ctx context.Context, names ...string) (release func(), err error) {
-	return t.acquire(ctx, true, names)
-}
-
-func (t *Table) acquire(ctx context.Context, alone bool, names []string) (func(), error) {
+// Claim takes names in one step. A claim that is not alone shares them with others
+// like it, and waits while anyone has one of them, or a folder above, alone. One that
+// is alone takes all beneath them too, once nobody else has any of that. What is
+// free is had even if ctx has ended.
+func (t *Table) Claim(ctx context.Context, alone bool, names ...string) (release func(), err error) {
 	for {
 		t.mutex.Lock()
 		if t.released == nil {

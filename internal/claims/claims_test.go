@@ -10,9 +10,9 @@ func TestWhatWaits(t *testing.T) {
 	cancel() // so that a claim which would wait fails instead
 	take := func(table *Table, alone bool, name string) (func(), error) {
 		if alone {
-			return table.Seize(over, name)
+			return table.Claim(over, true, name)
 		}
-		return table.Share(over, name)
+		return table.Claim(over, false, name)
 	}
 	for _, c := range []struct {
 		heldAlone bool

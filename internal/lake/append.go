@@ -14,33 +14,41 @@ import (
 // Append stages bytes for a position in a file. Appends may come in any order, at
 // once, and more than once. Nobody sees them before a Flush.
 func (s *Session) Append(ctx context.Context, path workspace.Path, position int64, body object.Body, leaseID string) error {
-	c, draft, err := s.receive(ctx, access.Append, path, body)
-	if err != nil {
-		return err
-	}
-	defer draft.Discard()
-	release, err := c.claim(ctx, false, object.Condition{Lease: leaseID})
-	if err != nil {
-		return err
-	}
-	defer release()
-	file, err := c.existingFile(ctx, object.Condition{})
-	if err != nil {
-		return err
-	}
-	piece, err := appendTo(file.Info, position, draft)
-	if err != nil {
-		return err
-	}
-	return s.lake.staging.Keep(draft, c.name(), piece.label())
+	return s.stage(ctx, access.Append, path, body, leaseID, func(c *change, draft staging.Piece) (string, string, error) {
+		file, err := c.existingFile(ctx, object.Condition{})
+		if err != nil {
+			return "", "", err
+		}
+		piece, err := appendTo(file.Info, position, draft)
+		return c.name(), piece.label(), err
+	})
 }
 
-// receive authorizes a write and takes in its body, with no claim held while the client sends.
-func (s *Session) receive(ctx context.Context, action access.Action, path workspace.Path, body object.Body) (c *change, draft staging.Piece, err error) {
-	if c, err = s.authorizeChange(ctx, action, path); err == nil {
-		draft, err = s.lake.staging.Receive(body)
+// stage authorizes a write and takes in its body, with no claim held while the client sends.
+// Then it keeps that for the holder and under the label that place returns.
+func (s *Session) stage(ctx context.Context, action access.Action, path workspace.Path, body object.Body, leaseID string,
+	place func(*change, staging.Piece) (holder, label string, err error),
+) error {
+	c, err := s.authorizeChange(ctx, action, path)
+	if err != nil {
+		return err
 	}
-	return c, draft, err
+	area := s.lake.staging
+	draft, err := area.Receive(ctx, body)
+	if err != nil {
+		return err
+	}
+	var holder, label string
+	release, err := c.claim(ctx, false, object.Condition{Lease: leaseID})
+	if err == nil {
+		defer release()
+		holder, label, err = place(c, draft)
+	}
+	if err != nil {
+		area.Discard(ctx, draft)
+		return err
+	}
+	return area.Keep(ctx, draft, holder, label)
 }
 
 func appendTo(file object.Info, position int64, draft staging.Piece) (appended, error) {
@@ -79,10 +87,10 @@ func (s *Session) Flush(ctx context.Context, path workspace.Path, flush Flush) (
 	}
 	var last staging.Piece
 	if flush.Last != nil {
-		if last, err = s.lake.staging.Receive(*flush.Last); err != nil {
+		if last, err = s.lake.staging.Receive(ctx, *flush.Last); err != nil {
 			return object.Info{}, err
 		}
-		defer last.Discard()
+		defer s.lake.staging.Discard(ctx, last)
 	}
 	release, err := c.claim(ctx, true, flush.If)
 	if err != nil {
@@ -93,16 +101,16 @@ func (s *Session) Flush(ctx context.Context, path workspace.Path, flush Flush) (
 	if err != nil {
 		return object.Info{}, err
 	}
-	appends, err := s.appendsTo(c.place, file.Info)
+	appends, err := s.appendsTo(ctx, c.place, file.Info)
 	if err != nil {
 		return object.Info{}, err
 	}
-	added, later, err := cover(appends, file.Size, flush.Position)
+	added, later, err := s.cover(ctx, appends, file.Size, flush.Position)
 	if err != nil {
 		return object.Info{}, err
 	}
 	if last.Size > 0 {
-		added = append(added, stagedSegment(last, object.Span{Length: last.Size}))
+		added = append(added, s.stagedSegment(ctx, last, object.Span{Length: last.Size}))
 	}
 	if !flush.Retain {
 		later = nil
@@ -124,7 +132,7 @@ func (c *change) rewrite(ctx context.Context, file Entry, added []segment, attri
 	keptLabels := map[string]bool{}
 	for _, piece := range kept {
 		piece.version, piece.nextLength = versionOf(file.Info), length
-		if err := area.Relabel(piece.Piece, c.name(), piece.label()); err != nil {
+		if err := area.Keep(ctx, piece.Piece, c.name(), piece.label()); err != nil {
 			return info, err
 		}
 		keptLabels[piece.label()] = true
@@ -142,7 +150,7 @@ func (c *change) rewrite(ctx context.Context, file Entry, added []segment, attri
 		info, err = compose(ctx, &file)
 	}
 	if err == nil {
-		area.DropExcept(c.name(), keptLabels)
+		_ = area.Drop(ctx, c.name(), keptLabels) // what stays is for a version that is gone, and is swept
 	}
 	return info, err
 }
@@ -167,7 +175,7 @@ func (s *Session) SetAttributes(ctx context.Context, path workspace.Path, attrib
 	if entry.IsFolder {
 		return c.asFolder().put(ctx, noBody(), attributes, object.Condition{})
 	}
-	pending, err := s.appendsTo(c.place, entry.Info)
+	pending, err := s.appendsTo(ctx, c.place, entry.Info)
 	if err != nil {
 		return object.Info{}, err
 	}

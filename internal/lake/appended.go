@@ -2,6 +2,7 @@ package lake
 
 import (
 	"cmp"
+	"context"
 	"crypto/sha256"
 	"fmt"
 	"slices"
@@ -33,8 +34,8 @@ func versionOf(file object.Info) string {
 }
 
 // appendsTo returns what is staged for a version of a file.
-func (s *Session) appendsTo(p place, file object.Info) ([]appended, error) {
-	pieces, err := s.lake.staging.Pieces(p.name())
+func (s *Session) appendsTo(ctx context.Context, p place, file object.Info) ([]appended, error) {
+	pieces, err := s.lake.staging.Pieces(ctx, p.name())
 	var appends []appended
 	for _, piece := range pieces {
 		a := appended{Piece: piece}
@@ -48,14 +49,14 @@ func (s *Session) appendsTo(p place, file object.Info) ([]appended, error) {
 
 // cover returns the segments that lead from one length to another, and the
 // appends that reach beyond it. Of two at one position, the one not retained is newer.
-func cover(appends []appended, from, to int64) (segments []segment, later []appended, err error) {
+func (s *Session) cover(ctx context.Context, appends []appended, from, to int64) (segments []segment, later []appended, err error) {
 	slices.SortStableFunc(appends, func(a, b appended) int {
 		return cmp.Or(cmp.Compare(a.position, b.position), cmp.Compare(a.nextLength, b.nextLength))
 	})
 	for _, a := range slices.CompactFunc(slices.Clone(appends), func(a, b appended) bool { return a.position == b.position }) {
 		end := a.position + a.Size
 		if reach := min(end, to); a.position <= from && reach > from {
-			segments = append(segments, stagedSegment(a.Piece, object.Span{Offset: from - a.position, Length: reach - from}))
+			segments = append(segments, s.stagedSegment(ctx, a.Piece, object.Span{Offset: from - a.position, Length: reach - from}))
 			from = reach
 		}
 		if end > to {

@@ -27,8 +27,8 @@ func (s *Session) blockHolder(d *decision, p place) string {
 }
 
 // stagedBlocks returns the pieces that are blocks, labelled with their ids.
-func (s *Session) stagedBlocks(d *decision, p place) (blocks []staging.Piece, err error) {
-	pieces, err := s.lake.staging.Pieces(s.blockHolder(d, p))
+func (s *Session) stagedBlocks(ctx context.Context, d *decision, p place) (blocks []staging.Piece, err error) {
+	pieces, err := s.lake.staging.Pieces(ctx, s.blockHolder(d, p))
 	for _, piece := range pieces {
 		var isBlock bool
 		if piece.Label, isBlock = strings.CutPrefix(piece.Label, blockLabel); isBlock {
@@ -40,17 +40,9 @@ func (s *Session) stagedBlocks(d *decision, p place) (blocks []staging.Piece, er
 
 // PutBlock stages a block, which nobody sees before CommitBlocks lists it.
 func (s *Session) PutBlock(ctx context.Context, path workspace.Path, id string, body object.Body, leaseID string) error {
-	c, draft, err := s.receive(ctx, access.Write, path, body)
-	if err != nil {
-		return err
-	}
-	defer draft.Discard()
-	release, err := c.claim(ctx, false, object.Condition{Lease: leaseID})
-	if err != nil {
-		return err
-	}
-	defer release()
-	return s.lake.staging.Keep(draft, s.blockHolder(c.decision, c.place), blockLabel+id)
+	return s.stage(ctx, access.Write, path, body, leaseID, func(c *change, _ staging.Piece) (string, string, error) {
+		return s.blockHolder(c.decision, c.place), blockLabel + id, nil
+	})
 }
 
 // A BlockChoice names a block, and where it may come from. Staged blocks go first.
@@ -107,13 +99,13 @@ func (c *change) chooseBlocks(ctx context.Context, choices []BlockChoice, file *
 }
 
 func (c *change) blockSegments(ctx context.Context, file *Entry) (staged, committed map[string]segment, err error) {
-	pieces, err := c.session.stagedBlocks(c.decision, c.place)
+	pieces, err := c.session.stagedBlocks(ctx, c.decision, c.place)
 	if err != nil {
 		return nil, nil, err
 	}
 	staged, committed = map[string]segment{}, map[string]segment{}
 	for _, piece := range pieces {
-		staged[piece.Label] = stagedSegment(piece, object.Span{Length: piece.Size})
+		staged[piece.Label] = c.session.stagedSegment(ctx, piece, object.Span{Length: piece.Size})
 	}
 	if file == nil {
 		return staged, committed, nil
@@ -152,7 +144,7 @@ func (s *Session) Blocks(ctx context.Context, path workspace.Path) (list BlockLi
 	_, inFilesystem := d.Site()
 	if err = fault.IgnoreAbsent(err); err == nil && (inFilesystem || s.mayWrite(d.Path)) {
 		var pieces []staging.Piece
-		pieces, err = s.stagedBlocks(d, p)
+		pieces, err = s.stagedBlocks(ctx, d, p)
 		for _, piece := range pieces {
 			list.Staged = append(list.Staged, Block{ID: piece.Label, Size: piece.Size})
 		}

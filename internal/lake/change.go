@@ -87,7 +87,7 @@ func (c *change) occupant(ctx context.Context) (*Entry, error) {
 }
 
 func (c *change) find(ctx context.Context) (*Entry, error) {
-	entry := &Entry{Content: &object.Content{Info: folderInfo()}, IsFolder: true, Lease: c.session.lake.leases.get(c.name())}
+	entry := &Entry{Content: &object.Content{Info: folderInfo()}, IsFolder: true}
 	if c.decision.Managed {
 		return entry, nil
 	}

@@ -27,17 +27,9 @@ type segment struct {
 	fromTarget bool
 }
 
-func stagedSegment(piece staging.Piece, span object.Span) segment {
-	return segment{size: span.Length, open: func() (io.ReadCloser, error) {
-		file, err := piece.Open()
-		if err != nil {
-			return nil, err
-		}
-		if _, err := file.Seek(span.Offset, io.SeekStart); err != nil {
-			return nil, errors.Join(err, file.Close())
-		}
-		return file, nil
-	}}
+func (s *Session) stagedSegment(ctx context.Context, piece staging.Piece, span object.Span) segment {
+	ctx = context.WithoutCancel(ctx) // a commit does not depend on its client
+	return segment{size: span.Length, open: func() (io.ReadCloser, error) { return s.lake.staging.Blobs.Open(ctx, piece.Blob, span) }}
 }
 
 // storedSegment reads a span of one version of the object at p.

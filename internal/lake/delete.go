@@ -74,13 +74,13 @@ func (c *change) deleteKey(ctx context.Context, condition object.Condition) erro
 	if c.inFilesystem {
 		return c.deleteKeyInFilesystem(ctx, condition)
 	}
-	release, err := c.claim(ctx, false, condition)
+	release, err := c.claim(ctx, condition.IsSet() && c.session.lake.state.IsShared(), condition)
 	if err != nil {
 		return err
 	}
 	defer release()
 	if err = fault.IgnoreAbsent(c.delete(ctx, condition)); err == nil {
-		c.session.lake.staging.Drop(c.name())
+		c.session.dropStaged(ctx, c.name(), false)
 	}
 	return err
 }

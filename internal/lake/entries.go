@@ -30,13 +30,7 @@ type Entry struct {
 
 // Open is Read for a name that may be a file or a folder.
 func (s *Session) Open(ctx context.Context, path workspace.Path, read object.Read, condition object.Condition) (Entry, error) {
-	entry, err := s.open(ctx, readAction(path.AsFile(), read), path, read, condition)
-	if err == nil && condition.Lease != "" {
-		if err = entry.Lease.Permit(condition.Lease, time.Now()); err != nil {
-			entry.Close()
-		}
-	}
-	return entry, err
+	return s.open(ctx, readAction(path.AsFile(), read), path, read, condition)
 }
 
 // Describe is Open for the properties of a name, as part of a listing.
@@ -92,10 +86,20 @@ func (s *Session) entryOf(ctx context.Context, d *decision, read object.Read, co
 		return Entry{}, err
 	}
 	entry.CanWrite = entry.Node == nil && s.mayWrite(d.Path)
-	if where, stored := d.Location(); stored {
-		entry.Lease = s.lake.leases.get(place{Location: where}.name())
+	where, stored := d.Location()
+	switch {
+	case stored && condition.Lease == "":
+		entry.Lease = s.lake.leases.shown(place{Location: where}.name())
+	case stored:
+		entry.Lease, err = s.lake.leases.current(ctx, place{Location: where}.name())
 	}
-	return entry, nil
+	if err == nil && condition.Lease != "" {
+		err = entry.Lease.Permit(condition.Lease, time.Now())
+	}
+	if err != nil {
+		entry.Close()
+	}
+	return entry, err
 }
 
 // file returns the entry's Info, or nil for a folder.

@@ -5,8 +5,6 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"fmt"
-	"strings"
 	"sync"
 	"time"
 
@@ -30,23 +28,26 @@ type move struct {
 }
 
 // renameByCopy takes over the claim on both names. It returns the function that
-// the caller is to call in place of release.
-func (l *Lake) renameByCopy(from place, moved Entry, to place, replaced *Entry, condition object.Condition, release func()) (object.Info, func(), error) {
+// the caller is to call in place of release. ctx is the claim's tenure.
+func (l *Lake) renameByCopy(ctx context.Context, from place, moved Entry, to place, replaced *Entry, condition object.Condition, release func()) (object.Info, func(), error) {
 	m := &move{from: from, to: to, Rename: state.Rename{ID: rand.Text(), Source: endOf(from), Target: endOf(to), Phase: state.Copying}}
 	if replaced != nil {
 		m.Target.ETag = replaced.ETag
 	}
-	if err := l.state.SaveRename(l.background, m.Rename); err != nil {
+	if err := l.state.SaveRename(ctx, m.Rename); err != nil {
 		return object.Info{}, release, err
 	}
 	info, copyErr := moved.Info, error(nil)
 	if moved.IsFolder {
-		copyErr = m.copyFolder(l.background)
-	} else if info, copyErr = duplicate(l.background, from, moved.Info, to, condition); copyErr == nil {
+		copyErr = m.copyFolder(ctx)
+	} else if info, copyErr = duplicate(ctx, from, moved.Info, to, condition); copyErr == nil {
 		m.copied.Store("", moved.ETag)
 	}
-	if l.background.Err() != nil {
-		return info, release, copyErr // the next process goes on
+	if ctx.Err() != nil {
+		if copyErr != nil {
+			copyErr = fault.Wrap(fault.Unavailable, copyErr, "the rename was interrupted; it may yet complete")
+		}
+		return info, release, copyErr // another process goes on
 	}
 	switch {
 	case copyErr == nil:
@@ -54,10 +55,10 @@ func (l *Lake) renameByCopy(from place, moved Entry, to place, replaced *Entry, 
 	case moved.IsFolder:
 		m.Phase = state.ClearingTarget // the caller is waiting, so it is undone rather than retried
 	case errors.Is(copyErr, fault.ConditionFailed):
-		return info, release, cmp.Or(copyErr, l.state.RemoveRename(l.background, m.ID))
+		return info, release, cmp.Or(copyErr, l.state.RemoveRename(ctx, m.ID))
 	}
-	if err := l.finish(m); err != nil {
-		l.chores.Go(func() { l.keepTrying(m, release) })
+	if err := l.finish(ctx, m); err != nil {
+		l.chores.Go(func() { l.keepTrying(ctx, m, release) })
 		if isRefusal(err) {
 			copyErr = cmp.Or(copyErr, err)
 		}
@@ -69,30 +70,40 @@ func (l *Lake) renameByCopy(from place, moved Entry, to place, replaced *Entry, 
 
 // finish records which side is to go, and deletes it. A file whose copy may or
 // may not have landed is still in the phase Copying, and goes if it did.
-func (l *Lake) finish(m *move) error {
+func (l *Lake) finish(ctx context.Context, m *move) error {
 	if m.from.Key.IsFolder() {
-		if err := l.state.SaveRename(l.background, m.Rename); err != nil {
+		if err := l.state.SaveRename(ctx, m.Rename); err != nil {
 			return err
 		}
 	}
-	if err := m.deleteDuplicates(l.background); err != nil {
+	if err := m.deleteDuplicates(ctx); err != nil {
 		return err
 	}
-	return l.state.RemoveRename(l.background, m.ID)
+	return l.state.RemoveRename(ctx, m.ID)
 }
 
-// resumeRenames seizes the names of unfinished renames before any request can.
+// resumeRenames takes up each unfinished rename that nobody is working on.
 func (l *Lake) resumeRenames(ctx context.Context) error {
 	entries, err := l.state.Renames(ctx)
-	for _, entry := range entries {
-		waiting, cancel := context.WithTimeout(ctx, patience)
-		release, err := l.claims.Seize(waiting, nameOf(entry.Source), nameOf(entry.Target))
-		if cancel(); err != nil {
-			return fmt.Errorf("two unfinished renames overlap at %s: %w", nameOf(entry.Source), err)
-		}
-		l.chores.Go(func() { l.keepTrying(&move{Rename: entry}, release) })
+	for i := 0; i < len(entries) && err == nil; i++ {
+		err = l.resumeIfFree(ctx, entries[i])
 	}
 	return err
+}
+
+func (l *Lake) resumeIfFree(ctx context.Context, entry state.Rename) error {
+	tenure := l.tenure()
+	release, err := l.seizeIfFree(ctx, true, entry.Source.Name(), entry.Target.Name())
+	if release == nil {
+		return err
+	}
+	current, err := l.state.Rename(ctx, entry.ID) // it may have gone on, or ended, since it was listed
+	if current == nil {
+		release()
+		return err
+	}
+	l.chores.Go(func() { l.keepTrying(tenure, &move{Rename: *current}, release) })
+	return nil
 }
 
 // isRefusal tells an error that waiting will not mend.
@@ -100,12 +111,12 @@ func isRefusal(err error) bool {
 	return errors.Is(err, fault.Denied) || errors.Is(err, fault.StoreRefused) || errors.Is(err, fault.StoreGone)
 }
 
-func (l *Lake) keepTrying(m *move, release func()) {
+func (l *Lake) keepTrying(ctx context.Context, m *move, release func()) {
 	defer release()
-	log := l.log.With("from", nameOf(m.Source), "to", nameOf(m.Target))
+	log := l.log.With("from", m.Source.Name(), "to", m.Target.Name())
 	const refusalsBorne = 3
 	for wait, refusals := time.Second, 0; ; wait = min(2*wait, time.Minute) {
-		err := l.resume(m)
+		err := l.resume(ctx, m)
 		if isRefusal(err) {
 			refusals++
 		}
@@ -113,27 +124,27 @@ func (l *Lake) keepTrying(m *move, release func()) {
 		case err == nil:
 			log.Info("an interrupted rename has ended", "undone", m.Phase == state.ClearingTarget)
 			return
-		case refusals == refusalsBorne && l.state.RemoveRename(l.background, m.ID) == nil:
+		case refusals == refusalsBorne && l.state.RemoveRename(ctx, m.ID) == nil:
 			log.Error("a rename is given up; nothing is lost, but files may be under both names", "phase", m.Phase, "error", err)
 			return
-		case l.background.Err() == nil:
+		case ctx.Err() == nil:
 			log.Error("a rename cannot end yet; both names are closed to writes until it does", "error", err)
 		}
-		if !l.pause(wait) {
+		if !pause(ctx, wait) {
 			return
 		}
 	}
 }
 
-func (l *Lake) resume(m *move) error {
+func (l *Lake) resume(ctx context.Context, m *move) error {
 	var fromErr, toErr error
-	m.from, fromErr = l.placeAt(m.Source)
-	m.to, toErr = l.placeAt(m.Target)
+	m.from, fromErr = l.placeAt(ctx, m.Source)
+	m.to, toErr = l.placeAt(ctx, m.Target)
 	if err := errors.Join(fromErr, toErr); err != nil {
 		return err
 	}
 	if m.Phase == state.Copying && m.from.Key.IsFolder() {
-		switch err := m.copyFolder(l.background); {
+		switch err := m.copyFolder(ctx); {
 		case err == nil:
 			m.Phase = state.ClearingSource
 		case errors.Is(err, fault.NameTooLong), errors.Is(err, fault.InvalidName), errors.Is(err, fault.NameConflict), errors.Is(err, fault.MetadataTooBig):
@@ -142,23 +153,21 @@ func (l *Lake) resume(m *move) error {
 			return err
 		}
 	}
-	return l.finish(m)
+	return l.finish(ctx, m)
 }
 
 func endOf(p place) state.RenameEnd {
 	return state.RenameEnd{Store: location.Location{Store: p.Store}.Address(), Connection: p.Store.Connection, Key: p.Key.String(), Base: p.Base.String()}
 }
 
-func nameOf(end state.RenameEnd) string { return strings.TrimSuffix(end.Store+end.Key, "/") }
-
 // placeAt needs no decision: the rename had its own when it began.
-func (l *Lake) placeAt(end state.RenameEnd) (place, error) {
+func (l *Lake) placeAt(ctx context.Context, end state.RenameEnd) (place, error) {
 	spec := l.policy.Snapshot().FindStore(end.Store, end.Connection)
 	if spec == nil {
 		return place{}, fault.New(fault.StoreGone, "the policy no longer uses the store %s", end.Store)
 	}
 	key, keyErr := workspace.ParsePath(end.Key)
 	base, baseErr := workspace.ParsePath(end.Base)
-	opened, err := l.stores.get(l.background, spec)
+	opened, err := l.stores.get(ctx, spec)
 	return place{location.Location{Store: spec, Key: key, Base: base}, opened, l.log}, errors.Join(keyErr, baseErr, err)
 }

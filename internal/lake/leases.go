@@ -15,24 +15,60 @@ import (
 	"lakegate/workspace"
 )
 
-// A leaseTable mirrors the state's leases, so that a write need not ask the database.
-// A lease changes only under a claim on its name.
+// A leaseTable mirrors the state's leases, so that a read need not ask the database,
+// nor a single node's write. A lease changes only under a claim on its name.
 type leaseTable struct {
 	db     *state.DB
 	mutex  sync.Mutex
 	byName map[string]lease.Lease
 }
 
-func (t *leaseTable) load(ctx context.Context, db *state.DB) (err error) {
-	t.db = db
-	t.byName, err = db.Leases(ctx)
+func (t *leaseTable) start(ctx context.Context, db *state.DB) error {
+	if t.db = db; db.IsShared() {
+		db.Subscribe(state.LeasesTopic, t.load)
+	}
+	return t.load(ctx)
+}
+
+func (t *leaseTable) load(ctx context.Context) error {
+	byName, err := t.db.Leases(ctx)
+	if err == nil {
+		t.mutex.Lock()
+		defer t.mutex.Unlock()
+		t.byName = byName
+	}
 	return err
 }
 
-func (t *leaseTable) get(name string) lease.Lease {
+// shown returns a lease for a reader. Another replica's change takes a moment to show.
+func (t *leaseTable) shown(name string) lease.Lease {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	return t.byName[name]
+}
+
+// current returns a lease as it is now.
+func (t *leaseTable) current(ctx context.Context, name string) (lease.Lease, error) {
+	if !t.db.IsShared() {
+		return t.shown(name), nil
+	}
+	return t.db.Lease(ctx, name)
+}
+
+// within returns the leases at and beneath a name, as they are now.
+func (t *leaseTable) within(ctx context.Context, name string) (map[string]lease.Lease, error) {
+	if t.db.IsShared() {
+		return t.db.LeasesInTree(ctx, name)
+	}
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	found := map[string]lease.Lease{}
+	for other, l := range t.byName {
+		if claims.Within(other, name) {
+			found[other] = l
+		}
+	}
+	return found, nil
 }
 
 func (t *leaseTable) set(ctx context.Context, name string, l lease.Lease) error {
@@ -49,28 +85,24 @@ func (t *leaseTable) set(ctx context.Context, name string, l lease.Lease) error 
 
 // permit checks a change's lease id. A lease that has ended cannot be renewed after a change.
 func (t *leaseTable) permit(ctx context.Context, name, id string) error {
-	current, now := t.get(name), time.Now()
-	if err := current.Permit(id, now); err != nil || current.ID == "" || current.Locks(now) {
+	current, err := t.current(ctx, name)
+	if err == nil {
+		err = current.Permit(id, time.Now())
+	}
+	if err != nil || current.ID == "" || current.Locks(time.Now()) {
 		return err
 	}
 	return t.set(ctx, name, lease.Lease{})
 }
 
-func (t *leaseTable) within(name string) (names []string) {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	for other := range t.byName {
-		if claims.Within(other, name) {
-			names = append(names, other)
-		}
-	}
-	return names
-}
-
 // permitTree is permit for a change that takes all beneath the name with it.
 func (t *leaseTable) permitTree(ctx context.Context, name, id string) error {
-	for _, other := range t.within(name) {
-		if other != name && t.get(other).Locks(time.Now()) {
+	inside, err := t.within(ctx, name)
+	if err != nil {
+		return err
+	}
+	for other, l := range inside {
+		if other != name && l.Locks(time.Now()) {
 			return fault.New(fault.LeaseMissing, "another client holds a lease on something in this folder")
 		}
 	}
@@ -78,12 +110,13 @@ func (t *leaseTable) permitTree(ctx context.Context, name, id string) error {
 }
 
 func (t *leaseTable) dropTree(ctx context.Context, name string) error {
-	for _, other := range t.within(name) {
-		if err := t.set(ctx, other, lease.Lease{}); err != nil {
-			return err
+	inside, err := t.within(ctx, name)
+	for other := range inside {
+		if err == nil {
+			err = t.set(ctx, other, lease.Lease{})
 		}
 	}
-	return nil
+	return err
 }
 
 // Lease acquires, renews, changes, releases or breaks the lease on a file or a
@@ -98,15 +131,19 @@ func (s *Session) Lease(ctx context.Context, path workspace.Path, request lease.
 		return Entry{}, err
 	}
 	defer release()
+	held, err := s.lake.leases.current(ctx, c.name())
+	if err != nil {
+		return Entry{}, err
+	}
 	entry, err := c.existing(ctx, condition)
-	if left := s.lake.leases.get(c.name()); errors.Is(err, fault.NotFound) && left.ID != "" && request.Action != lease.Acquire {
+	if errors.Is(err, fault.NotFound) && held.ID != "" && request.Action != lease.Acquire {
 		// What was leased has gone by another way, and the lease must not hold its name for ever.
-		entry, err = Entry{Content: &object.Content{}, Lease: left}, nil
+		entry, err = Entry{Content: &object.Content{}}, nil
 	}
 	if err != nil {
 		return Entry{}, err
 	}
-	if entry.Lease, err = entry.Lease.After(request, time.Now()); err != nil {
+	if entry.Lease, err = held.After(request, time.Now()); err != nil {
 		return Entry{}, err
 	}
 	return entry, s.lake.leases.set(ctx, c.name(), entry.Lease)

@@ -1,6 +1,7 @@
 package lake
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -60,7 +61,9 @@ func (l *Lake) IsUnused(ctx context.Context, where location.Location) (bool, err
 	}
 	holdsData, storeErr := p.hasFolder(ctx)
 	holdsUploads, stateErr := l.state.HasUploadsIn(ctx, p.asFolder().Address())
-	return !holdsData && !holdsUploads && !l.staging.HoldsTree(p.name()) && len(l.leases.within(p.name())) == 0, errors.Join(storeErr, stateErr)
+	holdsStaged, stagingErr := l.staging.HoldsTree(ctx, p.name())
+	leases, leaseErr := l.leases.within(ctx, p.name())
+	return !holdsData && !holdsUploads && !holdsStaged && len(leases) == 0, cmp.Or(storeErr, stateErr, stagingErr, leaseErr)
 }
 
 // Purge deletes all the data of some items, once remove has taken them out of the policy.

@@ -29,12 +29,12 @@ func (r *renaming) moveWithNodes(ctx context.Context) (object.Info, error) {
 
 	release, settled := r.release, false
 	r.release = func() {
-		// Once the Lake is closing this does nothing, and the next process goes on with the same nodes.
+		// Once the tenure has ended this does nothing, and another process goes on with the same nodes.
 		if !settled {
-			l.settleOrWarn(l.background, r.from.site, isFolder)
+			l.settleOrWarn(r.tenure, r.from.site, isFolder)
 		}
 		if !settled && isFolder {
-			l.settleOrWarn(l.background, r.to.site, true)
+			l.settleOrWarn(r.tenure, r.to.site, true)
 		}
 		release()
 	}

@@ -42,7 +42,7 @@ func (l *Lake) editNodes(ctx context.Context, edit state.NodeEdit) error {
 // tidyNodes is editNodes after the store has changed. The change stands if this fails.
 func (l *Lake) tidyNodes(ctx context.Context, edit state.NodeEdit) {
 	if err := l.state.EditNodes(ctx, edit); err != nil {
-		l.log.Warn("an ACL stays unsettled until the next start", "error", err)
+		l.log.Warn("an ACL stays unsettled for now", "error", err)
 	}
 }
 

@@ -164,7 +164,7 @@ func checkUnbound(d *decision) error {
 
 // forgetName drops what the gateway kept for a name that is gone.
 func (s *Session) forgetName(ctx context.Context, p place) error {
-	s.lake.staging.DropTree(p.name())
+	s.dropStaged(ctx, p.name(), true)
 	if err := s.lake.leases.dropTree(ctx, p.name()); err != nil {
 		return err
 	}

@@ -22,13 +22,14 @@ type renaming struct {
 	condition object.Condition
 	// release gives the names up. A rename that goes on in the background takes it along.
 	release func()
+	tenure  context.Context
 }
 
 // Rename moves a file or a folder. A file replaces a file unless the condition
 // forbids it, and then exactly one of several renames to one name wins. A folder
 // replaces nothing.
 func (s *Session) Rename(ctx context.Context, source Source, path workspace.Path, condition object.Condition) (info object.Info, err error) {
-	r := &renaming{condition: condition}
+	r := &renaming{condition: condition, tenure: s.lake.tenure()}
 	if r.from, r.to, err = s.authorizeRename(ctx, source, path); err != nil {
 		return info, err
 	}
@@ -57,7 +58,7 @@ func (s *Session) Rename(ctx context.Context, source Source, path workspace.Path
 	if info, err = move(ctx); err != nil {
 		return object.Info{}, err
 	}
-	s.lake.staging.DropTree(r.to.name())
+	s.dropStaged(ctx, r.to.name(), true)
 	return info, s.forgetName(ctx, r.from.place)
 }
 
@@ -170,7 +171,7 @@ func (r *renaming) move(ctx context.Context) (info object.Info, err error) {
 	if mover, can := r.mover(); can {
 		return r.moved.Info, to.explain(mover.Move(ctx, from.target(object.Condition{}), to.target(condition)))
 	}
-	info, r.release, err = r.to.session.lake.renameByCopy(from, r.moved, to, r.replaced, condition, r.release)
+	info, r.release, err = r.to.session.lake.renameByCopy(r.tenure, from, r.moved, to, r.replaced, condition, r.release)
 	return info, err
 }
 

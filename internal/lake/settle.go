@@ -1,6 +1,7 @@
 package lake
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
@@ -17,48 +18,68 @@ import (
 // lateLanding is how long after a failure or a kill a store might still carry a write out.
 const lateLanding = 15 * time.Minute
 
-// settleLeftovers brings into line what an earlier process left unsettled.
-func (l *Lake) settleLeftovers(ctx context.Context) error {
-	leftovers, err := l.state.UnsettledNodes(ctx)
+// A settler brings into line the nodes that a change has left unsettled, in any process.
+type settler struct {
+	*Lake
+	// since holds when each node that a write may yet land for was first seen as it is.
+	since map[state.Node]time.Time
+}
+
+func (s *settler) settleLeftovers(ctx context.Context) error {
+	if !s.policy.Snapshot().HasFilesystems() {
+		return nil
+	}
+	leftovers, err := s.state.UnsettledNodes(ctx)
+	if err != nil {
+		return err
+	}
+	since := map[state.Node]time.Time{}
 	for _, row := range leftovers {
-		item := l.policy.Snapshot().Filesystem(row.Item)
-		if path, err := workspace.ParsePath(row.Path); item != nil && err == nil {
-			l.settleLater(access.Site{Item: item, Path: path.AsFile()}, row.IsFolder(), row.Next != "")
+		if since[row] = cmp.Or(s.since[row], time.Now()); row.Next == "" || time.Since(since[row]) > lateLanding {
+			err = errors.Join(err, s.settleIfFree(ctx, row))
 		}
 	}
+	s.since = since
 	return err
 }
 
-// settleLater waits for a rename that is under way at the name, and for a write that may yet land.
-func (l *Lake) settleLater(site access.Site, isFolder, mayLand bool) {
-	l.chores.Go(func() {
-		if mayLand && !l.pause(lateLanding) {
-			return
-		}
-		if release, err := l.claims.Seize(l.background, place{Location: site.Item.Files.Join(site.Path)}.name()); err == nil {
-			defer release()
-			l.settleOrWarn(l.background, site, isFolder)
-		}
-	})
+// settleIfFree leaves a node whose change is still under way, or has been followed by another.
+func (l *Lake) settleIfFree(ctx context.Context, row state.Node) error {
+	item := l.policy.Snapshot().Filesystem(row.Item)
+	path, err := workspace.ParsePath(row.Path)
+	if item == nil || err != nil {
+		return err
+	}
+	site, tenure := access.Site{Item: item, Path: path.AsFile()}, l.tenure()
+	release, err := l.seizeIfFree(ctx, false, place{Location: item.Files.Join(site.Path)}.name())
+	if release == nil {
+		return err
+	}
+	defer release()
+	if now, err := l.loadRows(ctx, item, []string{row.Path}); now[row.Path] != row {
+		return err
+	}
+	return l.settle(tenure, site, row.IsFolder())
 }
 
-// settleFailed settles after a failed call, at once unless the store may yet carry that out.
+// settleFailed settles after a failed call, unless the store may yet carry that out.
 func (l *Lake) settleFailed(ctx context.Context, site access.Site, isFolder bool, failure error) {
-	if errors.Is(failure, fault.Unavailable) {
-		l.settleLater(site, isFolder, true)
-	} else {
+	if !errors.Is(failure, fault.Unavailable) {
 		l.settleOrWarn(ctx, site, isFolder)
 	}
 }
 
 func (l *Lake) settleOrWarn(ctx context.Context, site access.Site, isFolder bool) {
 	if err := l.settle(ctx, site, isFolder); err != nil && ctx.Err() == nil {
-		l.log.Warn("an ACL stays unsettled until the next start", "item", site.Item.String(), "path", site.Path.String(), "error", err)
+		l.log.Warn("an ACL stays unsettled for now", "item", site.Item.String(), "path", site.Path.String(), "error", err)
 	}
 }
 
 // settle makes the nodes at and beneath a name agree with the store. Nobody else may be changing it.
 func (l *Lake) settle(ctx context.Context, site access.Site, isFolder bool) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	key := rowAt(site, isFolder)
 	found, err := l.loadRows(ctx, site.Item, []string{key.Path})
 	top := found[key.Path]

@@ -2,19 +2,21 @@ package lake
 
 import (
 	"context"
+	"os"
 	"sync"
 	"time"
 
 	"lakegate/internal/claims"
-	"lakegate/internal/fault"
-	"lakegate/internal/object"
 	"lakegate/internal/staging"
+	"lakegate/internal/state"
 )
 
 // tree holds what it takes to make flat stores behave as a file system. Its
 // claims and leases go by address, so every way to an object meets the same ones.
 type tree struct {
-	claims  claims.Table
+	claims claims.Table
+	// locks is nil unless there are replicas.
+	locks   *state.Locks
 	leases  leaseTable
 	staging *staging.Area
 
@@ -24,33 +26,47 @@ type tree struct {
 	chores     sync.WaitGroup
 }
 
-// Start readies a Lake for changes. It takes up the renames and ACLs that an earlier
-// process left, and begins to sweep abandoned data out of stagingDir.
-func (l *Lake) Start(ctx context.Context, stagingDir string) (err error) {
-	if l.staging, err = staging.Open(stagingDir); err != nil {
-		return err
-	}
+// Start readies a Lake for changes. It takes up what an earlier process left undone,
+// and goes on looking for what a replica does. stagingDir is for a single node.
+func (l *Lake) Start(ctx context.Context, stagingDir string) error {
 	l.background, l.cancel = context.WithCancel(context.WithoutCancel(ctx))
-	if err := l.leases.load(ctx, l.state); err != nil {
+	l.staging = &staging.Area{DB: l.state, Blobs: staging.Folder(stagingDir)}
+	if err := l.leases.start(ctx, l.state); err != nil {
 		return err
 	}
-	l.chores.Go(func() {
-		for running := true; running; running = l.pause(time.Hour) {
-			l.staging.Sweep()
-		}
-	})
-	if err := l.resumeRenames(ctx); err != nil {
+	if l.state.IsShared() {
+		l.locks, l.staging.Blobs = l.state.Locks(l.background), storedBlobs{l}
+		l.chores.Go(l.locks.Keep)
+		l.every(time.Second, "taking up renames", l.resumeRenames)
+	} else if err := os.MkdirAll(stagingDir, 0o700); err != nil {
+		return err
+	} else if err := l.resumeRenames(ctx); err != nil { // no journal keeps requests out here, only the claims
 		return err
 	}
-	return l.settleLeftovers(ctx)
+	l.every(time.Hour, "sweeping unflushed data", func(ctx context.Context) error { return l.staging.Sweep(ctx, time.Now()) })
+	l.every(5*time.Second, "settling ACLs", (&settler{Lake: l}).settleLeftovers)
+	return nil
 }
 
-// pause reports false if the Lake was closed meanwhile.
-func (t *tree) pause(duration time.Duration) bool {
+// every does a chore now and at intervals. It logs the first of a run of failures.
+func (l *Lake) every(interval time.Duration, what string, chore func(context.Context) error) {
+	l.chores.Go(func() {
+		for running, failing := true, false; running; running = pause(l.background, interval) {
+			err := chore(l.background)
+			if err != nil && !failing && l.background.Err() == nil {
+				l.log.Warn(what+" has failed, and will be tried again", "error", err)
+			}
+			failing = err != nil
+		}
+	})
+}
+
+// pause reports false if ctx ended meanwhile.
+func pause(ctx context.Context, duration time.Duration) bool {
 	select {
 	case <-time.After(duration):
 		return true
-	case <-t.background.Done():
+	case <-ctx.Done():
 		return false
 	}
 }
@@ -60,44 +76,4 @@ func (t *tree) stopChores() {
 		t.cancel()
 	}
 	t.chores.Wait()
-}
-
-// patience is below the 30 s after which Hadoop sends a request again.
-const patience = 20 * time.Second
-
-func busy(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fault.Wrap(fault.Throttled, err, "another change is under way at this path; try again")
-}
-
-// claim keeps a change clear of others, and checks the lease. One that the store
-// makes atomic by itself need not be alone, and only waits for those that are.
-func (c *change) claim(ctx context.Context, alone bool, condition object.Condition) (release func(), err error) {
-	l := c.session.lake
-	if alone {
-		release, err = c.session.seizeNames(ctx, c.name())
-	} else {
-		waiting, cancel := context.WithTimeout(ctx, patience)
-		defer cancel()
-		release, err = l.claims.Share(waiting, c.name())
-		err = busy(err)
-	}
-	if err != nil {
-		return nil, err
-	}
-	if err := l.leases.permit(ctx, c.name(), condition.Lease); err != nil {
-		release()
-		return nil, err
-	}
-	return release, nil
-}
-
-// seizeNames is for a change of several steps. It keeps all others out of the names' subtrees.
-func (s *Session) seizeNames(ctx context.Context, names ...string) (release func(), err error) {
-	waiting, cancel := context.WithTimeout(ctx, patience)
-	defer cancel()
-	release, err = s.lake.claims.Seize(waiting, names...)
-	return release, busy(err)
 }

@@ -76,7 +76,9 @@ type writer func(ctx context.Context, replaced *Entry) (object.Info, error)
 // publish is the one way that a new file comes about. It discards what was staged for the name.
 func (c *change) publish(ctx context.Context, how publication, write writer) (info object.Info, err error) {
 	strict := c.inFilesystem || !c.decision.MayReplace()
-	release, err := c.claim(ctx, how.alone || strict, how.If)
+	// The stores make up for their servers' gaps with locks, which are one process's own.
+	amongReplicas := c.session.lake.state.IsShared() && (!c.Key.IsFolder() || how.If.IsSet())
+	release, err := c.claim(ctx, how.alone || strict || amongReplicas, how.If)
 	if err != nil {
 		return info, err
 	}
@@ -89,7 +91,7 @@ func (c *change) publish(ctx context.Context, how publication, write writer) (in
 	}
 	if !c.inFilesystem {
 		if info, err = write(ctx, replaced); err == nil {
-			c.session.lake.staging.Drop(c.name())
+			c.session.dropStaged(ctx, c.name(), false)
 		}
 		return info, err
 	}
@@ -99,7 +101,7 @@ func (c *change) publish(ctx context.Context, how publication, write writer) (in
 		return info, err
 	}
 	if info, err = c.writeWithNode(ctx, replaced, node, how.body, write); err == nil {
-		c.session.lake.staging.DropTree(c.name())
+		c.session.dropStaged(ctx, c.name(), true)
 	}
 	return info, err
 }

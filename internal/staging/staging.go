@@ -1,163 +1,139 @@
-// Package staging keeps on the gateway's own disk the data that a client has
-// sent and not yet committed: appends before their flush, blocks before their list.
+// Package staging keeps appends and blocks until they are committed. Their bytes
+// are blobs that never change, and the state says which file each is for.
 package staging
 
 import (
+	"context"
 	"crypto/rand"
-	"crypto/sha256"
-	"encoding/hex"
-	"errors"
-	"io/fs"
-	"os"
-	"path/filepath"
-	"sync"
+	"io"
+	"iter"
+	"slices"
 	"time"
 
-	"lakegate/internal/claims"
+	"golang.org/x/sync/errgroup"
+
+	"lakegate/internal/object"
+	"lakegate/internal/state"
 )
 
-// AbandonedAfter is how long data is kept once nothing is added to it, as on Azure.
+// AbandonedAfter is how long a file's pieces are kept after the last was added, as in Azure.
 const AbandonedAfter = 7 * 24 * time.Hour
 
-// ownerFile is in each subfolder, and holds the name that its pieces are for.
-const ownerFile = "for"
+// strayAfter is longer than any request takes between receiving a blob and keeping it.
+const strayAfter = 24 * time.Hour
 
-// An Area is a folder with a subfolder for each file that has data staged, and
-// in that a file for each piece. It is safe for concurrent use.
+// Blobs is where the bytes go. Every gateway that serves the state must reach the same.
+type Blobs interface {
+	// Put returns once the blob would outlast a crash, and leaves none if the body fails.
+	Put(ctx context.Context, name string, body object.Body) (size int64, err error)
+	Open(ctx context.Context, name string, span object.Span) (io.ReadCloser, error)
+	Delete(ctx context.Context, name string) error
+	// Older yields the blobs that were put before a time.
+	Older(ctx context.Context, than time.Time) iter.Seq2[string, error]
+}
+
+// An Area is safe for concurrent use. What its calls fail to remove is left to Sweep.
 type Area struct {
-	dir   string
-	mutex sync.Mutex
-	// owners are the names that have a subfolder.
-	owners map[string]bool
+	DB    *state.DB
+	Blobs Blobs
 }
 
-// Open returns the area in dir, with what an earlier process left there.
-func Open(dir string) (*Area, error) {
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return nil, err
-	}
-	a := &Area{dir: dir, owners: map[string]bool{}}
-	entries, err := os.ReadDir(dir)
-	for _, entry := range entries {
-		if owner, err := fs.ReadFile(os.DirFS(dir), entry.Name()+"/"+ownerFile); err == nil && a.folder(string(owner)) == filepath.Join(dir, entry.Name()) {
-			a.owners[string(owner)] = true
-		} else if err := os.RemoveAll(filepath.Join(dir, entry.Name())); err != nil {
-			return nil, err
+// A Piece is one append or block.
+type Piece = state.Piece
+
+// Receive takes in a body to its end, as a piece of no file yet. The caller keeps or discards it.
+func (a *Area) Receive(ctx context.Context, body object.Body) (draft Piece, err error) {
+	draft.Blob = rand.Text()
+	draft.Size, err = a.Blobs.Put(ctx, draft.Blob, body)
+	return draft, err
+}
+
+// Discard removes a piece that was received and not kept.
+func (a *Area) Discard(ctx context.Context, draft Piece) { a.delete(ctx, draft.Blob) }
+
+func (a *Area) delete(ctx context.Context, blobs ...string) {
+	for _, blob := range blobs {
+		if a.Blobs.Delete(context.WithoutCancel(ctx), blob) != nil {
+			return
 		}
 	}
-	return a, err
 }
 
-func (a *Area) folder(owner string) string {
-	digest := sha256.Sum256([]byte(owner))
-	return filepath.Join(a.dir, hex.EncodeToString(digest[:]))
-}
-
-// Keep makes a draft a piece of a file, in place of one with the same label.
-func (a *Area) Keep(piece Piece, owner, label string) error {
-	a.mutex.Lock()
-	defer a.mutex.Unlock()
-	folder := a.folder(owner)
-	if !a.owners[owner] {
-		if err := errors.Join(os.MkdirAll(folder, 0o700), os.WriteFile(filepath.Join(folder, ownerFile), []byte(owner), 0o600)); err != nil {
-			return classify(err)
-		}
-		a.owners[owner] = true
-	}
-	return classify(os.Rename(piece.path, filepath.Join(folder, hex.EncodeToString([]byte(label)))))
-}
-
-// Relabel gives a piece a second label. It keeps the old one until DropExcept.
-func (a *Area) Relabel(piece Piece, owner, label string) error {
-	if label == piece.Label {
-		return nil
-	}
-	link := Piece{path: filepath.Join(a.dir, "link-"+rand.Text())}
-	defer link.Discard()
-	if err := os.Link(piece.path, link.path); err != nil {
-		return classify(err)
-	}
-	return a.Keep(link, owner, label)
+// Keep makes a piece a file's under a label, in place of one that had the label. It also relabels one of the file's own.
+func (a *Area) Keep(ctx context.Context, piece Piece, owner, label string) error {
+	piece.Label = label
+	replaced, err := a.DB.Stage(context.WithoutCancel(ctx), owner, piece)
+	a.delete(ctx, replaced...)
+	return err
 }
 
 // Pieces returns what is staged for a file, by label.
-func (a *Area) Pieces(owner string) ([]Piece, error) {
-	folder := a.folder(owner)
-	entries, err := os.ReadDir(folder)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	}
-	var pieces []Piece
-	for _, entry := range entries {
-		label, labelErr := hex.DecodeString(entry.Name())
-		if stat, statErr := entry.Info(); labelErr == nil && statErr == nil {
-			pieces = append(pieces, Piece{string(label), stat.Size(), filepath.Join(folder, entry.Name())})
-		}
-	}
-	return pieces, err
+func (a *Area) Pieces(ctx context.Context, owner string) ([]Piece, error) {
+	return a.DB.Staged(ctx, owner)
 }
 
-// Drop removes what is staged for a file.
-func (a *Area) Drop(owner string) {
-	a.mutex.Lock()
-	defer a.mutex.Unlock()
-	if a.owners[owner] {
-		a.drop(owner)
+// Drop removes what is staged for a file, but for some labels.
+func (a *Area) Drop(ctx context.Context, owner string, except map[string]bool) error {
+	pieces, err := a.DB.Staged(context.WithoutCancel(ctx), owner)
+	if err != nil {
+		return err
 	}
+	return a.drop(ctx, slices.DeleteFunc(pieces, func(piece Piece) bool { return except[piece.Label] }))
 }
 
-// DropExcept is Drop but for some labels.
-func (a *Area) DropExcept(owner string, labels map[string]bool) {
-	if len(labels) == 0 {
-		a.Drop(owner)
-		return
+// DropTree removes what is staged for a name and all beneath it.
+func (a *Area) DropTree(ctx context.Context, name string) error {
+	pieces, err := a.DB.StagedInTree(context.WithoutCancel(ctx), name)
+	if err != nil {
+		return err
 	}
-	pieces, _ := a.Pieces(owner) // what stays is for a version that is gone, and is swept
-	for _, piece := range pieces {
-		if !labels[piece.Label] {
-			piece.Discard()
-		}
-	}
-}
-
-// DropTree is Drop for a name and all beneath it.
-func (a *Area) DropTree(name string) {
-	a.dropWhere(func(owner string) bool { return claims.Within(owner, name) })
+	return a.drop(ctx, pieces)
 }
 
 // HoldsTree reports whether anything is staged for a name or beneath it.
-func (a *Area) HoldsTree(name string) bool {
-	a.mutex.Lock()
-	defer a.mutex.Unlock()
-	for owner := range a.owners {
-		if claims.Within(owner, name) {
-			return true
+func (a *Area) HoldsTree(ctx context.Context, name string) (bool, error) {
+	pieces, err := a.DB.StagedInTree(ctx, name)
+	return len(pieces) > 0, err
+}
+
+func (a *Area) drop(ctx context.Context, pieces []Piece) error {
+	if len(pieces) == 0 {
+		return nil
+	}
+	if err := a.DB.Unstage(context.WithoutCancel(ctx), pieces); err != nil {
+		return err
+	}
+	var group errgroup.Group
+	group.SetLimit(16)
+	for _, piece := range pieces {
+		group.Go(func() error {
+			a.delete(ctx, piece.Blob)
+			return nil
+		})
+	}
+	return group.Wait()
+}
+
+// Sweep removes what has been abandoned by a time, and the blobs of no piece.
+func (a *Area) Sweep(ctx context.Context, now time.Time) error {
+	abandoned, err := a.DB.Abandoned(ctx, now.Add(-AbandonedAfter))
+	if err == nil {
+		err = a.drop(ctx, abandoned)
+	}
+	if err != nil {
+		return err
+	}
+	for blob, err := range a.Blobs.Older(ctx, now.Add(-strayAfter)) {
+		staged := false
+		if err == nil {
+			staged, err = a.DB.IsStaged(ctx, blob)
+		}
+		if err == nil && !staged {
+			err = a.Blobs.Delete(ctx, blob)
+		}
+		if err != nil {
+			return err
 		}
 	}
-	return false
-}
-
-// Sweep removes what has been abandoned.
-func (a *Area) Sweep() {
-	a.dropWhere(func(owner string) bool {
-		stat, err := os.Stat(a.folder(owner))
-		return err != nil || time.Since(stat.ModTime()) > AbandonedAfter
-	})
-}
-
-func (a *Area) dropWhere(doomed func(owner string) bool) {
-	a.mutex.Lock()
-	defer a.mutex.Unlock()
-	for owner := range a.owners {
-		if doomed(owner) {
-			a.drop(owner)
-		}
-	}
-}
-
-// drop leaves to the next Sweep what it fails to remove.
-func (a *Area) drop(owner string) {
-	if os.RemoveAll(a.folder(owner)) == nil {
-		delete(a.owners, owner)
-	}
+	return nil
 }

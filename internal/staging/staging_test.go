@@ -1,43 +1,48 @@
 package staging
 
 import (
-	"errors"
 	"os"
 	"strings"
 	"testing"
-	"testing/iotest"
 	"time"
 
 	"lakegate/internal/object"
+	"lakegate/internal/state"
 )
 
-func TestWhatIsDropped(t *testing.T) {
-	dir := t.TempDir()
-	area, err := Open(dir)
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, owner := range []string{"deleted/file", "deleted2", "abandoned", ""} {
-		draft, err := area.Receive(object.Body{Reader: strings.NewReader("data")})
-		if owner != "" { // the last is left as a crash would leave it
-			err = errors.Join(err, area.Keep(draft, owner, "../label"))
-		}
+func TestOnlyWhatIsAbandonedIsSwept(t *testing.T) {
+	check := func(err error) {
+		t.Helper()
 		if err != nil {
 			t.Fatal(err)
 		}
 	}
-	if _, err := area.Receive(object.Body{Reader: iotest.ErrReader(os.ErrClosed)}); !errors.Is(err, os.ErrClosed) {
-		t.Errorf("a cut-off body gave %v", err)
+	ctx, dir := t.Context(), t.TempDir()
+	db, err := state.Open(ctx, t.TempDir())
+	check(err)
+	defer db.Close()
+	area := &Area{db, Folder(dir)}
+	for _, owner := range []string{"file", "file", "folder/file", "folder-2", ""} {
+		draft, err := area.Receive(ctx, object.Body{Reader: strings.NewReader("bytes")})
+		if check(err); owner != "" {
+			check(area.Keep(ctx, draft, owner, "first"))
+			check(area.Keep(ctx, draft, owner, "second"))
+		}
 	}
-	longAgo := time.Now().Add(-AbandonedAfter - time.Minute)
-	area, err = Open(dir)
-	if err = errors.Join(err, os.Chtimes(area.folder("abandoned"), longAgo, longAgo)); err != nil {
-		t.Fatal(err)
+	wantBlobs := func(when string, want int) {
+		t.Helper()
+		if blobs, err := os.ReadDir(dir); len(blobs) != want {
+			t.Fatalf("%s there are %d blobs, want %d: %v", when, len(blobs), want, err)
+		}
 	}
-	area.Sweep()
-	area.DropTree("deleted")
-	left, _ := os.ReadDir(dir)
-	if pieces, err := area.Pieces("deleted2"); len(left) != 1 || len(pieces) != 1 || pieces[0].Label != "../label" || err != nil {
-		t.Errorf("left are %v, with the pieces %+v, %v", left, pieces, err)
+	check(area.Sweep(ctx, time.Now()))
+	wantBlobs("at first", 4)
+	check(area.DropTree(ctx, "folder"))
+	check(area.Sweep(ctx, time.Now().Add(AbandonedAfter-time.Hour)))
+	wantBlobs("within the week", 2)
+	if pieces, err := area.Pieces(ctx, "file"); len(pieces) != 1 || pieces[0].Label != "second" || pieces[0].Size != 5 {
+		t.Fatal(pieces, err)
 	}
+	check(area.Sweep(ctx, time.Now().Add(AbandonedAfter+time.Hour)))
+	wantBlobs("after it", 0)
 }

@@ -2,8 +2,6 @@ package state
 
 import (
 	"context"
-	"database/sql"
-	"errors"
 	"time"
 )
 
@@ -15,43 +13,46 @@ type DelegationKey struct {
 	Start, Expiry time.Time
 }
 
+var scanDelegationKey scanner[DelegationKey] = func(scan func(...any) error) (key DelegationKey, err error) {
+	var start, expiry int64
+	err = scan(&key.ID, &key.AccountID, &key.SigningKeyID, &key.Sealed, &start, &expiry)
+	key.Start, key.Expiry = time.UnixMilli(start).UTC(), time.UnixMilli(expiry).UTC()
+	return key, err
+}
+
 // AddDelegationKey drops every key that has ended, and saves a new one unless its account has the limit.
 func (db *DB) AddDelegationKey(ctx context.Context, key DelegationKey, limit int) (added bool, err error) {
-	tx, err := db.sql.BeginTx(ctx, nil)
-	if err != nil {
-		return false, err
-	}
-	defer tx.Rollback() //nolint:errcheck // it does nothing after a commit
-	// Writing first takes the lock, so the count holds until the commit.
-	if _, err := tx.ExecContext(ctx, `DELETE FROM delegation_keys WHERE expires_ms <= $1
-		OR signing_key_id IN (SELECT id FROM signing_keys WHERE expires_ms BETWEEN 1 AND $1)`, time.Now().UnixMilli()); err != nil {
-		return false, err
-	}
-	var live int
-	if err := tx.QueryRowContext(ctx, `SELECT COUNT(*) FROM delegation_keys WHERE account_id = $1`, key.AccountID).Scan(&live); err != nil {
-		return false, err
-	}
-	if live >= limit {
-		return false, tx.Commit()
-	}
-	if _, err := tx.ExecContext(ctx, `INSERT INTO delegation_keys VALUES ($1, $2, $3, $4, $5, $6)`,
-		key.ID, key.AccountID, key.SigningKeyID, key.Sealed, key.Start.UnixMilli(), key.Expiry.UnixMilli()); err != nil {
-		return false, err
-	}
-	return true, tx.Commit()
+	err = db.transact(ctx, func(t *transaction) {
+		t.run(`DELETE FROM delegation_keys WHERE expires_ms <= $1
+			OR signing_key_id IN (SELECT id FROM signing_keys WHERE expires_ms BETWEEN 1 AND $1)`, time.Now().UnixMilli())
+		added = t.run(`INSERT INTO delegation_keys SELECT $1, $2, $3, $4, $5, $6 WHERE (SELECT COUNT(*) FROM delegation_keys WHERE account_id = $7) < $8`,
+			key.ID, key.AccountID, key.SigningKeyID, key.Sealed, key.Start.UnixMilli(), key.Expiry.UnixMilli(), key.AccountID, limit) > 0
+	})
+	return added, err
 }
 
 // DelegationKey returns a live key, started or not, or nil.
 func (db *DB) DelegationKey(ctx context.Context, id string) (*DelegationKey, error) {
-	var key DelegationKey
-	var start, expiry int64
-	err := db.readers.QueryRowContext(ctx, `SELECT d.id, d.account_id, d.signing_key_id, d.secret, d.starts_ms, d.expires_ms
-		FROM delegation_keys d JOIN signing_keys s ON s.id = d.signing_key_id
-		WHERE d.id = $1 AND d.expires_ms > $2 AND (s.expires_ms = 0 OR s.expires_ms > $2)`, id, time.Now().UnixMilli(),
-	).Scan(&key.ID, &key.AccountID, &key.SigningKeyID, &key.Sealed, &start, &expiry)
-	if errors.Is(err, sql.ErrNoRows) {
-		return nil, nil
+	key, err := db.delegationKey(ctx, id)
+	if key == nil || !time.Now().Before(key.Expiry) {
+		return nil, err
 	}
-	key.Start, key.Expiry = time.UnixMilli(start).UTC(), time.UnixMilli(expiry).UTC()
-	return &key, err
+	if signing, err := db.SigningKey(ctx, key.SigningKeyID); signing == nil {
+		return nil, err
+	}
+	return key, nil
+}
+
+func (db *DB) delegationKey(ctx context.Context, id string) (*DelegationKey, error) {
+	used := db.mirror().delegation
+	if used != nil {
+		if key, held := used.Get(id); held {
+			return &key, nil
+		}
+	}
+	key, err := scanDelegationKey.one(ctx, db, `SELECT id, account_id, signing_key_id, secret, starts_ms, expires_ms FROM delegation_keys WHERE id = $1`, id)
+	if key != nil && used != nil {
+		used.Add(id, *key)
+	}
+	return key, err
 }

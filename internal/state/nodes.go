@@ -2,9 +2,7 @@ package state
 
 import (
 	"context"
-	"database/sql"
 	"encoding/json"
-	"errors"
 	"strings"
 )
 
@@ -26,12 +24,16 @@ func (n Node) IsFolder() bool { return n.Path == "" || strings.HasSuffix(n.Path,
 
 const (
 	selectNodes = `SELECT item, path, node, etag, size, next_node, unsettled FROM nodes `
-	nodesByPath = `SELECT '', nodes.path, node, etag, size, next_node, unsettled
-		FROM json_each($2) AS wanted CROSS JOIN nodes ON item = $1 AND nodes.path = wanted.value`
 	insertNode  = `INSERT INTO nodes VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT (item, path) DO `
 	replaceNode = insertNode + `UPDATE SET node = excluded.node, etag = excluded.etag, size = excluded.size,
 		next_node = excluded.next_node, unsettled = excluded.unsettled`
 )
+
+// nodesIn takes the function that gives the values of a JSON list.
+func nodesIn(list string) string {
+	return `SELECT '', nodes.path, node, etag, size, next_node, unsettled
+		FROM ` + list + ` AS wanted CROSS JOIN nodes WHERE item = $1 AND nodes.path = wanted.value`
+}
 
 // end returns the least path that is greater than all of a folder's subtree, or than a file.
 func end(path string) string {
@@ -50,8 +52,9 @@ func (db *DB) Nodes(ctx context.Context, item string, paths []string) (map[strin
 	if err != nil {
 		return nil, err
 	}
-	// The query is short, and to make it cancellable costs two goroutines.
-	nodes, err := scanNodes(db.nodesByPath.QueryContext(context.WithoutCancel(ctx), item, string(encoded)))
+	ctx, cancel := db.bound(ctx, patience)
+	defer cancel()
+	nodes, err := scanNode.all(db.nodesByPath.QueryContext(ctx, item, string(encoded)))
 	byPath := make(map[string]Node, len(nodes))
 	for _, n := range nodes {
 		n.Item = item
@@ -62,29 +65,18 @@ func (db *DB) Nodes(ctx context.Context, item string, paths []string) (map[strin
 
 // NodesBeneath returns a page of the nodes inside a folder, after a path.
 func (db *DB) NodesBeneath(ctx context.Context, folder Node, after string, limit int) ([]Node, error) {
-	return scanNodes(db.readers.QueryContext(ctx, selectNodes+`WHERE item = $1 AND path > $2 AND path < $3 ORDER BY path LIMIT $4`,
-		folder.Item, max(after, folder.Path), end(folder.Path), limit))
+	return scanNode.query(ctx, db, selectNodes+`WHERE item = $1 AND path > $2 AND path < $3 ORDER BY path LIMIT $4`,
+		folder.Item, max(after, folder.Path), end(folder.Path), limit)
 }
 
 // UnsettledNodes returns those of every item.
 func (db *DB) UnsettledNodes(ctx context.Context) ([]Node, error) {
-	return scanNodes(db.readers.QueryContext(ctx, selectNodes+`WHERE unsettled`))
+	return scanNode.query(ctx, db, selectNodes+`WHERE unsettled`)
 }
 
-func scanNodes(rows *sql.Rows, err error) ([]Node, error) {
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var nodes []Node
-	for rows.Next() {
-		var n Node
-		if err := rows.Scan(&n.Item, &n.Path, &n.Current, &n.ETag, &n.Size, &n.Next, &n.Unsettled); err != nil {
-			return nil, err
-		}
-		nodes = append(nodes, n)
-	}
-	return nodes, rows.Err()
+var scanNode scanner[Node] = func(scan func(...any) error) (n Node, err error) {
+	err = scan(&n.Item, &n.Path, &n.Current, &n.ETag, &n.Size, &n.Next, &n.Unsettled)
+	return n, err
 }
 
 // A NodeEdit is done in one step, in the order of its fields.
@@ -108,34 +100,25 @@ type NodeCopy struct {
 
 // EditNodes does an edit.
 func (db *DB) EditNodes(ctx context.Context, edit NodeEdit) error {
-	tx, err := db.sql.BeginTx(ctx, nil)
-	if err != nil {
-		return err
-	}
-	run := func(statement string, arguments ...any) {
-		if err == nil {
-			_, err = tx.ExecContext(ctx, statement, arguments...)
-		}
-	}
+	return db.transact(ctx, edit.within)
+}
+
+func (edit NodeEdit) within(t *transaction) {
 	for _, n := range edit.Remove {
-		run(`DELETE FROM nodes WHERE item = $1 AND path >= $2 AND path < $3`, n.Item, n.Path, end(n.Path))
+		t.run(`DELETE FROM nodes WHERE item = $1 AND path >= $2 AND path < $3`, n.Item, n.Path, end(n.Path))
 	}
 	for _, n := range edit.RemoveUnchanged {
-		run(`DELETE FROM nodes WHERE item = $1 AND path = $2 AND etag = $3 AND next_node = $4`, n.Item, n.Path, n.ETag, n.Next)
+		t.run(`DELETE FROM nodes WHERE item = $1 AND path = $2 AND etag = $3 AND next_node = $4`, n.Item, n.Path, n.ETag, n.Next)
 	}
 	if c := edit.Copy; c != nil {
-		run(`INSERT INTO nodes SELECT item, $4 || substr(path, length($2) + 1), node, etag, size,
+		t.run(`INSERT INTO nodes SELECT item, $4 || substr(path, length($2) + 1), node, etag, size,
 			CASE WHEN $5 AND etag <> '' THEN node ELSE next_node END, unsettled
 			FROM nodes WHERE item = $1 AND path > $2 AND path < $3`, c.Item, c.From, end(c.From), c.To, c.NewETags)
 	}
 	for _, n := range edit.Save {
-		run(replaceNode, n.Item, n.Path, n.Current, n.ETag, n.Size, n.Next, n.Unsettled)
+		t.run(replaceNode, n.Item, n.Path, n.Current, n.ETag, n.Size, n.Next, n.Unsettled)
 	}
 	for _, n := range edit.Add {
-		run(insertNode+`NOTHING`, n.Item, n.Path, n.Current, n.ETag, n.Size, n.Next, n.Unsettled)
+		t.run(insertNode+`NOTHING`, n.Item, n.Path, n.Current, n.ETag, n.Size, n.Next, n.Unsettled)
 	}
-	if err != nil {
-		return errors.Join(err, tx.Rollback())
-	}
-	return tx.Commit()
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"strings"
 )
 
 // A Rename is a move that has begun and not ended.
@@ -24,6 +25,9 @@ type RenameEnd struct {
 	ETag string `json:"etag,omitempty"`
 }
 
+// Name returns the end's address, the same for a file and a folder.
+func (e RenameEnd) Name() string { return strings.TrimSuffix(e.Store+e.Key, "/") }
+
 // RenamePhase says what is left to do.
 type RenamePhase string
 
@@ -41,35 +45,31 @@ func (db *DB) SaveRename(ctx context.Context, r Rename) error {
 	if err := errors.Join(sourceErr, targetErr); err != nil {
 		return err
 	}
-	_, err := db.sql.ExecContext(ctx, `INSERT INTO renames VALUES ($1, $2, $3, $4) ON CONFLICT (id) DO UPDATE SET phase = excluded.phase`,
-		r.ID, string(source), string(target), r.Phase)
-	return err
+	return db.run(ctx, `INSERT INTO renames VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (id) DO UPDATE SET phase = excluded.phase`,
+		r.ID, string(source), string(target), r.Phase, r.Source.Name(), r.Target.Name())
 }
 
 // RemoveRename forgets a rename that has ended.
 func (db *DB) RemoveRename(ctx context.Context, id string) error {
-	_, err := db.sql.ExecContext(ctx, `DELETE FROM renames WHERE id = $1`, id)
-	return err
+	return db.run(ctx, `DELETE FROM renames WHERE id = $1`, id)
+}
+
+const selectRenames = `SELECT id, source, target, phase FROM renames `
+
+var scanRename scanner[Rename] = func(scan func(...any) error) (r Rename, err error) {
+	var source, target []byte
+	if err = scan(&r.ID, &source, &target, &r.Phase); err == nil {
+		err = errors.Join(json.Unmarshal(source, &r.Source), json.Unmarshal(target, &r.Target))
+	}
+	return r, err
 }
 
 // Renames returns those that have not ended.
 func (db *DB) Renames(ctx context.Context) ([]Rename, error) {
-	rows, err := db.sql.QueryContext(ctx, `SELECT id, source, target, phase FROM renames`)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var renames []Rename
-	for rows.Next() {
-		var r Rename
-		var source, target []byte
-		if err := rows.Scan(&r.ID, &source, &target, &r.Phase); err != nil {
-			return nil, err
-		}
-		if err := errors.Join(json.Unmarshal(source, &r.Source), json.Unmarshal(target, &r.Target)); err != nil {
-			return nil, err
-		}
-		renames = append(renames, r)
-	}
-	return renames, rows.Err()
+	return scanRename.query(ctx, db, selectRenames)
+}
+
+// Rename returns one as it stands now, or nil if it has ended.
+func (db *DB) Rename(ctx context.Context, id string) (*Rename, error) {
+	return scanRename.one(ctx, db, selectRenames+`WHERE id = $1`, id)
 }

@@ -1,116 +1,187 @@
-// Package state keeps what a gateway must remember and that is not policy, in SQLite.
+// Package state keeps what a gateway must remember and that is not policy: in SQLite
+// for one process, or in PostgreSQL for replicas, which keep their policy there too.
 package state
 
 import (
 	"context"
 	"database/sql"
-	"embed"
 	"errors"
-	"fmt"
-	"io/fs"
-	"net/url"
-	"os"
-	"path/filepath"
+	"strings"
+	"time"
+	"unicode/utf8"
 
-	"github.com/pressly/goose/v3"
-	"golang.org/x/sys/unix"
-	_ "modernc.org/sqlite" // the driver
+	"lakegate/internal/fault"
 )
 
-//go:embed migrations/*.sql
-var migrations embed.FS
-
 // DB is an open state database. It is safe for concurrent use, and a change is
-// durable once its call returns.
+// durable once its call returns. Errors of the database are of the kind Unavailable.
 type DB struct {
-	sql *sql.DB
+	writer *sql.DB
 	// readers serve the look-ups of every request, which must not wait for a commit to reach the disk.
 	readers *sql.DB
 	// nodesByPath is prepared, since every request in a Filesystem runs it.
 	nodesByPath *sql.Stmt
+	// shared is nil for SQLite.
+	shared *shared
 }
 
-// Open opens the database in dir, making it or bringing its schema up to date.
-func Open(ctx context.Context, dir string) (*DB, error) {
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return nil, fmt.Errorf(`the state folder cannot be made (set "stateDir" in gateway.json to a writable one): %w`, err)
-	}
-	unlock, err := lockFolder(dir)
-	if err != nil {
-		return nil, fmt.Errorf("the state folder %s: %w", dir, err)
-	}
-	defer unlock()
-	source := url.URL{Scheme: "file", Path: filepath.Join(dir, fileName), RawQuery: url.Values{"_pragma": {
-		"busy_timeout(10000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)",
-	}}.Encode()}
-	db, err := sql.Open("sqlite", source.String())
-	if err != nil {
-		return nil, err
-	}
-	db.SetMaxOpenConns(1) // SQLite has one writer; waiting here is fairer than its busy loop
-	if err := migrate(ctx, db); err != nil {
-		return nil, errors.Join(fmt.Errorf("the state database %s: %w", source.Path, err), db.Close())
-	}
-	source.RawQuery = url.Values{"_pragma": {"busy_timeout(10000)", "query_only(ON)"}}.Encode()
-	readers, err := sql.Open("sqlite", source.String())
-	if err != nil {
-		return nil, errors.Join(err, db.Close())
-	}
-	readers.SetMaxOpenConns(maxReaders)
-	readers.SetMaxIdleConns(maxReaders)
-	byPath, err := readers.PrepareContext(ctx, nodesByPath)
-	if err != nil {
-		return nil, errors.Join(err, readers.Close(), db.Close())
-	}
-	return &DB{sql: db, readers: readers, nodesByPath: byPath}, nil
-}
-
-// Exists reports false if dir is known to hold no database.
-func Exists(dir string) bool {
-	_, err := os.Stat(filepath.Join(dir, fileName))
-	return !errors.Is(err, fs.ErrNotExist)
-}
-
-const fileName = "state.db"
-
-const maxReaders = 8
-
-// lockFolder keeps a command and a gateway that start together from both migrating.
-func lockFolder(dir string) (unlock func(), err error) {
-	folder, err := os.Open(dir) //nolint:gosec // the operator's own folder
-	if err != nil {
-		return nil, err
-	}
-	for err = unix.EINTR; errors.Is(err, unix.EINTR); {
-		err = unix.Flock(int(folder.Fd()), unix.LOCK_EX)
-	}
-	if err != nil {
-		return nil, errors.Join(err, folder.Close())
-	}
-	return func() { _ = folder.Close() }, nil
-}
-
-func migrate(ctx context.Context, db *sql.DB) error {
-	files, err := fs.Sub(migrations, "migrations")
-	if err != nil {
-		return err
-	}
-	provider, err := goose.NewProvider(goose.DialectSQLite3, db, files)
-	if err != nil {
-		return err
-	}
-	found, known, err := provider.GetVersions(ctx)
-	if err != nil {
-		return err
-	}
-	if found > known {
-		return fmt.Errorf("its schema is version %d, and this release knows only %d; run a newer release", found, known)
-	}
-	_, err = provider.Up(ctx)
-	return err
-}
+// IsShared reports whether other processes serve the same state.
+func (db *DB) IsShared() bool { return db != nil && db.shared != nil }
 
 // Close closes the database.
 func (db *DB) Close() error {
-	return errors.Join(db.nodesByPath.Close(), db.readers.Close(), db.sql.Close())
+	return errors.Join(db.nodesByPath.Close(), db.readers.Close(), db.writer.Close())
+}
+
+// patience is how long one call waits for a database across the network.
+const patience = 5 * time.Second
+
+// bound gives SQLite no deadline: its calls are short, and to make one cancellable costs two goroutines.
+func (db *DB) bound(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
+	if db.shared == nil {
+		return context.WithoutCancel(ctx), func() {}
+	}
+	return context.WithTimeout(ctx, limit)
+}
+
+func unavailable(err error) error {
+	if _, known := errors.AsType[*fault.Error](err); err == nil || known {
+		return err
+	}
+	if isFull(err) {
+		return fault.Wrap(fault.StoreFull, err, "the gateway's database has no room")
+	}
+	return fault.Wrap(fault.Unavailable, err, "the gateway's database cannot be used just now")
+}
+
+// A scanner reads one row.
+type scanner[T any] func(scan func(...any) error) (T, error)
+
+func (s scanner[T]) all(rows *sql.Rows, err error) (found []T, _ error) {
+	if err != nil {
+		return nil, unavailable(err)
+	}
+	defer rows.Close()
+	for rows.Next() {
+		row, err := s(rows.Scan)
+		if err != nil {
+			return nil, unavailable(err)
+		}
+		found = append(found, row)
+	}
+	return found, unavailable(rows.Err())
+}
+
+func (s scanner[T]) query(ctx context.Context, db *DB, query string, arguments ...any) ([]T, error) {
+	ctx, cancel := db.bound(ctx, patience)
+	defer cancel()
+	return s.all(db.readers.QueryContext(ctx, query, arguments...))
+}
+
+// one returns the first row, or nil.
+func (s scanner[T]) one(ctx context.Context, db *DB, query string, arguments ...any) (*T, error) {
+	found, err := s.query(ctx, db, query, arguments...)
+	if len(found) == 0 {
+		return nil, err
+	}
+	return &found[0], err
+}
+
+var scanText scanner[string] = func(scan func(...any) error) (text string, err error) {
+	err = scan(&text)
+	return text, err
+}
+
+// exec returns how many rows a statement changed.
+func (db *DB) exec(ctx context.Context, statement string, arguments ...any) (int64, error) {
+	ctx, cancel := db.bound(ctx, patience)
+	defer cancel()
+	result, err := db.writer.ExecContext(ctx, statement, arguments...)
+	if err != nil {
+		return 0, unavailable(err)
+	}
+	return result.RowsAffected()
+}
+
+func (db *DB) run(ctx context.Context, statement string, arguments ...any) error {
+	_, err := db.exec(ctx, statement, arguments...)
+	return err
+}
+
+// A transaction does nothing more after its first error, and is then rolled back.
+type transaction struct {
+	ctx context.Context
+	tx  *sql.Tx
+	err error
+}
+
+// bulkPatience is for a transaction, which may hold a whole folder's nodes or a whole policy.
+const bulkPatience = time.Minute
+
+func (db *DB) transact(ctx context.Context, do func(*transaction)) error {
+	return db.transactFor(ctx, bulkPatience, do)
+}
+
+func (db *DB) transactFor(ctx context.Context, limit time.Duration, do func(*transaction)) error {
+	ctx, cancel := db.bound(ctx, limit)
+	defer cancel()
+	// A database that does not answer at all is found out at the start.
+	starting, stop := db.bound(ctx, patience)
+	defer stop()
+	connection, err := db.writer.Conn(starting)
+	if err != nil {
+		return unavailable(err)
+	}
+	defer connection.Close()
+	t := &transaction{ctx: ctx}
+	if db.shared != nil {
+		t.err = connection.PingContext(starting)
+	}
+	if t.err == nil {
+		t.tx, t.err = connection.BeginTx(ctx, nil)
+	}
+	if t.err != nil {
+		return unavailable(t.err)
+	}
+	if do(t); t.err != nil {
+		_ = t.tx.Rollback() // the first error tells why
+		return unavailable(t.err)
+	}
+	return unavailable(t.tx.Commit())
+}
+
+// run returns how many rows a statement changed.
+func (t *transaction) run(statement string, arguments ...any) (changed int64) {
+	if t.err != nil {
+		return 0
+	}
+	result, err := t.tx.ExecContext(t.ctx, statement, arguments...)
+	if t.err = err; err == nil {
+		changed, t.err = result.RowsAffected()
+	}
+	return changed
+}
+
+func (s scanner[T]) within(t *transaction, query string, arguments ...any) (found []T) {
+	if t.err == nil {
+		found, t.err = s.all(t.tx.QueryContext(t.ctx, query, arguments...))
+	}
+	return found
+}
+
+// isText is for an id from a client. PostgreSQL would fail on one that is not, and no row has such.
+func isText(id string) bool { return utf8.ValidString(id) && !strings.Contains(id, "\x00") }
+
+func timeOrNever(milliseconds int64) time.Time {
+	if milliseconds == 0 {
+		return time.Time{}
+	}
+	return time.UnixMilli(milliseconds).UTC()
+}
+
+func millisecondsOrNever(at time.Time) int64 {
+	if at.IsZero() {
+		return 0
+	}
+	return at.UnixMilli()
 }

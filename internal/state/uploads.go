@@ -25,92 +25,71 @@ type Upload struct {
 	WholeObject bool
 }
 
+const (
+	uploadColumns = `id, path, address, store_id, initiator, started_ms, algorithm, whole_object`
+	selectUploads = `SELECT ` + uploadColumns + ` FROM uploads `
+)
+
+var scanUpload scanner[Upload] = func(scan func(...any) error) (u Upload, err error) {
+	var started int64
+	err = scan(&u.ID, &u.Path, &u.Address, &u.StoreID, &u.Initiator, &started, &u.Algorithm, &u.WholeObject)
+	u.Started = time.UnixMilli(started)
+	return u, err
+}
+
 // AddUpload records a new upload.
 func (db *DB) AddUpload(ctx context.Context, u Upload) error {
-	_, err := db.sql.ExecContext(ctx, `INSERT INTO uploads (`+uploadColumns+`) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
+	return db.run(ctx, `INSERT INTO uploads (`+uploadColumns+`) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
 		u.ID, u.Path, u.Address, u.StoreID, u.Initiator, u.Started.UnixMilli(), u.Algorithm, u.WholeObject)
-	return err
 }
 
 // Upload returns the upload with an id, or nil.
 func (db *DB) Upload(ctx context.Context, id string) (*Upload, error) {
-	found, err := db.uploads(ctx, `SELECT `+uploadColumns+` FROM uploads WHERE id = $1`, id)
-	if len(found) == 0 {
-		return nil, err
+	if !isText(id) {
+		return nil, nil
 	}
-	return &found[0], err
+	return scanUpload.one(ctx, db, selectUploads+`WHERE id = $1`, id)
 }
 
 // UploadsAfter returns the uploads that follow a path and id, in that order.
 func (db *DB) UploadsAfter(ctx context.Context, path, id string, limit int) ([]Upload, error) {
-	return db.uploads(ctx, `SELECT `+uploadColumns+` FROM uploads WHERE (path, id) > ($1, $2) ORDER BY path, id LIMIT $3`, path, id, limit)
+	return scanUpload.query(ctx, db, selectUploads+`WHERE (path, id) > ($1, $2) ORDER BY path, id LIMIT $3`, path, id, limit)
 }
 
 // HasUploadsIn reports whether an open upload is bound for a folder, by its address.
 func (db *DB) HasUploadsIn(ctx context.Context, folder string) (bool, error) {
-	found, err := db.uploads(ctx, `SELECT `+uploadColumns+` FROM uploads WHERE address > $1 AND address < $2 LIMIT 1`, folder, end(folder))
-	return len(found) > 0, err
+	found, err := scanUpload.one(ctx, db, selectUploads+`WHERE address > $1 AND address < $2 LIMIT 1`, folder, end(folder))
+	return found != nil, err
 }
 
 // RemoveUpload forgets an upload and its parts.
 func (db *DB) RemoveUpload(ctx context.Context, id string) error {
-	_, err := db.sql.ExecContext(ctx, `DELETE FROM uploads WHERE id = $1`, id)
-	return err
-}
-
-const uploadColumns = `id, path, address, store_id, initiator, started_ms, algorithm, whole_object`
-
-func (db *DB) uploads(ctx context.Context, query string, args ...any) ([]Upload, error) {
-	rows, err := db.sql.QueryContext(ctx, query, args...)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var found []Upload
-	for rows.Next() {
-		var u Upload
-		var started int64
-		if err := rows.Scan(&u.ID, &u.Path, &u.Address, &u.StoreID, &u.Initiator, &started, &u.Algorithm, &u.WholeObject); err != nil {
-			return nil, err
-		}
-		u.Started = time.UnixMilli(started)
-		found = append(found, u)
-	}
-	return found, rows.Err()
+	return db.run(ctx, `DELETE FROM uploads WHERE id = $1`, id)
 }
 
 // AddPartChecksum records the checksum of one version of a part, if its upload is still open.
 func (db *DB) AddPartChecksum(ctx context.Context, uploadID string, part object.Part) error {
-	_, err := db.sql.ExecContext(ctx, `
+	return db.run(ctx, `
 		INSERT INTO part_checksums (upload_id, number, etag, algorithm, value)
 		SELECT id, $2, $3, $4, $5 FROM uploads WHERE id = $1
 		ON CONFLICT (upload_id, number, etag) DO UPDATE SET algorithm = excluded.algorithm, value = excluded.value`,
 		uploadID, part.Number, part.ETag, part.Checksum.Algorithm, part.Checksum.Value)
-	return err
+}
+
+var scanPartChecksum scanner[object.Part] = func(scan func(...any) error) (p object.Part, err error) {
+	err = scan(&p.Number, &p.ETag, &p.Checksum.Algorithm, &p.Checksum.Value)
+	return p, err
 }
 
 // FillPartChecksums sets the checksum of each part for whose number and ETag one is recorded.
 func (db *DB) FillPartChecksums(ctx context.Context, uploadID string, parts []object.Part) error {
-	rows, err := db.sql.QueryContext(ctx, `SELECT number, etag, algorithm, value FROM part_checksums WHERE upload_id = $1`, uploadID)
-	if err != nil {
-		return err
-	}
-	defer rows.Close()
-	type version struct {
-		number int
-		etag   string
-	}
-	sums := map[version]checksum.Sum{}
-	for rows.Next() {
-		var of version
-		var sum checksum.Sum
-		if err := rows.Scan(&of.number, &of.etag, &sum.Algorithm, &sum.Value); err != nil {
-			return err
-		}
-		sums[of] = sum
+	recorded, err := scanPartChecksum.query(ctx, db, `SELECT number, etag, algorithm, value FROM part_checksums WHERE upload_id = $1`, uploadID)
+	sums := map[object.Part]checksum.Sum{}
+	for _, part := range recorded {
+		sums[object.Part{Number: part.Number, ETag: part.ETag}] = part.Checksum
 	}
 	for i, part := range parts {
-		parts[i].Checksum = sums[version{part.Number, part.ETag}]
+		parts[i].Checksum = sums[object.Part{Number: part.Number, ETag: part.ETag}]
 	}
-	return rows.Err()
+	return err
 }

@@ -1,4 +1,3 @@
--- +goose Up
 CREATE TABLE uploads (
     id            TEXT PRIMARY KEY,
     path          TEXT NOT NULL,

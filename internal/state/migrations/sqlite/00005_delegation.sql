@@ -1,4 +1,3 @@
--- +goose Up
 -- A user-delegation key ends with the signing key that was in use at its issue, as a token does.
 CREATE TABLE delegation_keys (
     id             TEXT PRIMARY KEY,

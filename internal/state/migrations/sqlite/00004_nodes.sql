@@ -1,4 +1,3 @@
--- +goose Up
 -- Owners and POSIX ACLs. A folder's path ends in a slash, and the root's is empty.
 CREATE TABLE nodes (
     item      TEXT NOT NULL,

@@ -1,4 +1,3 @@
--- +goose Up
 -- Secrets are encrypted, as base64. A time of 0 means never.
 CREATE TABLE access_keys (
     id         TEXT PRIMARY KEY,
