@@ -60,7 +60,7 @@ func (l *loader) azureService(at jsonfile.Pos, form *serviceForm, store *locatio
 	if _, err := base64.StdEncoding.DecodeString(given.Key.Reveal()); err != nil {
 		secretAt(form.Key).Errorf("an account's key is in base64, and this is not")
 	}
-	if given.SAS != "" && !isSAS(given.SAS.Reveal()) {
+	if given.SAS != "" && given.SAS != unreadSecret && !isSAS(given.SAS.Reveal()) {
 		secretAt(form.SAS).Errorf("a SAS is the query of a URL, such as sv=…&sig=…, without what comes before the ?")
 	}
 	if authority, ok := parseURL(form.AuthorityHost); ok {

@@ -57,6 +57,7 @@ func Validate(dir string) ([]Problem, error) {
 	}
 	l := load(dir, nil, nil)
 	l.advise()
+	l.enforceTests()
 	for _, port := range slices.Compact([][2]string{
 		{l.settings.Listen.CertFile, l.settings.Listen.KeyFile},
 		{l.settings.AdminListen.CertFile, l.settings.AdminListen.KeyFile},
@@ -91,11 +92,12 @@ func (f *Folder) Snapshot() *access.Snapshot { return f.inForce.Load().snapshot 
 func (f *Folder) Fault() error { return *f.fault.Load() }
 
 func (f *Folder) load(overlay map[string][]byte) *loader {
-	var required map[requirement]bool
 	if current := f.inForce.Load(); current != nil {
-		required = current.required
+		l := load(f.dir, current.required, overlay)
+		l.enforceTests()
+		return l
 	}
-	return load(f.dir, required, overlay)
+	return load(f.dir, nil, overlay) // a folder that fails its tests still opens, to be mended
 }
 
 // reload puts the files in force if they are valid. The caller holds f.loading.

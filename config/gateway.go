@@ -56,6 +56,7 @@ type gatewayForm struct {
 	StateDir     jsonfile.Text                `field:"stateDir" doc:"The folder of the state database. Default .state."`
 	Issuers      []jsonfile.Named[issuerForm] `field:"issuers" doc:"The OpenID Connect providers whose tokens are taken, by name."`
 	Credentials  credentialsForm              `field:"credentials" doc:"The credentials that the gateway issues."`
+	EnforceTests bool                         `field:"enforceTests" doc:"Refuses a policy that fails a test in tests.json."`
 	Audit        struct {
 		File jsonfile.Text `field:"file" doc:"The file that audit lines are appended to. Default: standard output."`
 	} `field:"audit"`

@@ -96,7 +96,7 @@ func (l *loader) issuer(name string, form *issuerForm) *access.Issuer {
 }
 
 func (l *loader) roots(file jsonfile.Text) string {
-	if !file.IsSet() {
+	if !file.IsSet() || l.withoutSecrets {
 		return ""
 	}
 	data, err := l.sources.readFile(l.resolve(file.Value))

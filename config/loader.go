@@ -59,15 +59,23 @@ type loader struct {
 	spaces      registry[*spaceEntry]
 	items       []*itemEntry
 	policy      access.Policy
+	// testsAt are the positions of policy.Tests.
+	testsAt []jsonfile.Pos
+	// withoutSecrets is set for a policy that is only to be reviewed.
+	withoutSecrets bool
 	// snapshot is nil if the files have a fault.
 	snapshot *access.Snapshot
 }
 
-func load(dir string, requiredBefore map[requirement]bool, overlay map[string][]byte) *loader {
+func load(dir string, requiredBefore map[requirement]bool, overlay map[string][]byte, options ...func(*loader)) *loader {
 	l := &loader{
 		dir: dir, overlay: overlay, required: map[requirement]bool{}, requiredBefore: requiredBefore,
 		sources: sources{stamps: map[string]stamp{}}, digest: sha256.New(),
 	}
+	for _, option := range options {
+		option(l)
+	}
+	l.policy.Dir = dir
 	l.policy.WorkspaceLists, l.policy.AccountKeys = map[*workspace.Workspace]*roles.List{}, map[*workspace.Workspace]access.Key{}
 	gateway, isLake := l.loadGateway()
 	if !isLake {
@@ -88,7 +96,7 @@ func load(dir string, requiredBefore map[requirement]bool, overlay map[string][]
 	l.checkStorage()
 	l.loadAliases()
 	l.resolveGateway(gateway)
-	l.loadTests()
+	l.loadTests(gateway.EnforceTests)
 	l.policy.Version = hex.EncodeToString(l.digest.Sum(nil)[:6])
 	if faultsIn(l.problems()) == nil {
 		l.snapshot = access.NewSnapshot(l.policy)

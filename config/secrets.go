@@ -29,6 +29,8 @@ func (l *loader) secret(form secretForm) secret.Text {
 	case source.Env.IsSet() == source.File.IsSet():
 		source.Errorf(`a secret takes one of "env" and "file"`)
 		return ""
+	case l.withoutSecrets:
+		return unreadSecret
 	case source.Env.IsSet():
 		value, at, origin = os.Getenv(source.Env.Value), source.Env.Pos, "the environment variable "+source.Env.Value
 	default:

@@ -15,6 +15,7 @@ import (
 	"lakegate/internal/audit"
 	"lakegate/internal/auth/keyring"
 	"lakegate/internal/lake"
+	"lakegate/internal/review"
 	"lakegate/internal/state"
 	"lakegate/proxy/internal/azuredoor"
 	"lakegate/proxy/internal/s3door"
@@ -49,6 +50,9 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 	if options.Log == nil {
 		options.Log = slog.Default()
 	}
+	if err := admit(folder, options.Log); err != nil {
+		return nil, err
+	}
 	settings := folder.Settings()
 	db, err := state.Open(ctx, settings.StateDir)
 	if err != nil {
@@ -69,6 +73,19 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 		return nil, errors.Join(err, h.Close())
 	}
 	return h, nil
+}
+
+// admit refuses a policy that fails the tests which it enforces. config.Open does not.
+func admit(folder *config.Folder, log *slog.Logger) error {
+	var failures []error
+	for _, result := range review.Enforced(folder.Snapshot()) {
+		if message := result.Source + ": " + result.Summary(); result.Outcome == review.Failed {
+			failures = append(failures, errors.New(message))
+		} else {
+			log.Warn(message)
+		}
+	}
+	return errors.Join(failures...)
 }
 
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {

@@ -4,8 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"text/tabwriter"
+	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -21,9 +23,9 @@ func explainCommand(global *flags) *cobra.Command {
 	as, via := addAsFlag(cmd), addViaFlag(cmd)
 	actionName := cmd.Flags().String("action", string(access.Read), "read, list, write, append, delete or manage")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		action := access.Action(strings.ToLower(*actionName))
-		if !slices.Contains([]access.Action{access.Read, access.List, access.Write, access.Append, access.Delete, access.Manage}, action) {
-			return fmt.Errorf("--action takes read, list, write, append, delete or manage, not %q", *actionName)
+		action, err := parseAction(*actionName)
+		if err != nil {
+			return err
 		}
 		q, err := global.ask(*as, *via, args[0])
 		if err != nil {
@@ -47,6 +49,14 @@ func explainCommand(global *flags) *cobra.Command {
 	return cmd
 }
 
+func parseAction(name string) (access.Action, error) {
+	action := access.Action(strings.ToLower(name))
+	if !slices.Contains([]access.Action{access.Read, access.List, access.Write, access.Append, access.Delete, access.Manage}, action) {
+		return "", fmt.Errorf("--action takes read, list, write, append, delete or manage, not %q", name)
+	}
+	return action, nil
+}
+
 type explanation struct {
 	Allowed       bool          `json:"allowed"`
 	Caller        string        `json:"caller"`
@@ -62,11 +72,21 @@ func (e explanation) text() string {
 	if e.Allowed {
 		format = "allowed: %s may %s %s\n"
 	}
+	return fmt.Sprintf(format, e.Caller, e.Action, e.Path) + stepsText("  ", e.Steps)
+}
+
+func stepsText(indent string, steps []access.Step) string {
+	// A folder's name may hold what would start a line, or steer a terminal.
+	plain := func(text string) string {
+		if strings.ContainsFunc(text, unicode.IsControl) {
+			return strconv.Quote(text)
+		}
+		return text
+	}
 	var text strings.Builder
-	fmt.Fprintf(&text, format, e.Caller, e.Action, e.Path)
 	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	for _, step := range e.Steps {
-		_, _ = fmt.Fprintf(columns, "  %s\t%s\n", step.Subject, step.Detail)
+	for _, step := range steps {
+		_, _ = fmt.Fprintf(columns, "%s%s\t%s\n", indent, plain(step.Subject), plain(step.Detail))
 	}
 	_ = columns.Flush() // into memory
 	return text.String()

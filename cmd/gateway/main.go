@@ -44,6 +44,7 @@ func run(args []string, stdout, stderr io.Writer) int {
 	root.AddCommand(
 		demoCommand(&global), initCommand(&global), serveCommand(&global), validateCommand(&global),
 		explainCommand(&global), lsCommand(&global), keyCommand(&global), clientConfigCommand(&global), versionCommand(&global),
+		whoCanCommand(&global), testCommand(&global), diffCommand(&global),
 	)
 	root.SetArgs(args)
 	root.SetOut(stdout)

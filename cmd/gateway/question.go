@@ -10,6 +10,7 @@ import (
 	"lakegate/config"
 	"lakegate/internal/access"
 	"lakegate/internal/lake"
+	"lakegate/internal/review"
 	"lakegate/internal/state"
 	"lakegate/workspace"
 )
@@ -31,12 +32,20 @@ func addViaFlag(cmd *cobra.Command) *string {
 	return cmd.Flags().String("via", "", "sql or semanticModel: ask about an engine that acts for them in the path's item")
 }
 
-func (f *flags) ask(as, viaName, pathText string) (q question, err error) {
+func parsePath(text string) (workspace.Path, error) {
 	for _, scheme := range []string{"s3://", "s3a://", "/"} {
-		pathText = strings.TrimPrefix(pathText, scheme)
+		text = strings.TrimPrefix(text, scheme)
 	}
-	if q.path, err = workspace.ParsePath(pathText); err != nil {
-		return q, fmt.Errorf("%q is not a path: %w", pathText, err)
+	path, err := workspace.ParsePath(text)
+	if err != nil {
+		return path, fmt.Errorf("%q is not a path: %w", text, err)
+	}
+	return path, nil
+}
+
+func (f *flags) ask(as, viaName, pathText string) (q question, err error) {
+	if q.path, err = parsePath(pathText); err != nil {
+		return q, err
 	}
 	if q.folder, err = config.Open(f.lake); err != nil {
 		return q, err
@@ -53,23 +62,39 @@ func (f *flags) ask(as, viaName, pathText string) (q question, err error) {
 	}
 	item, _ := q.folder.Snapshot().ItemAt(q.path)
 	if item == nil {
-		return q, fmt.Errorf("--via takes a path in an item, and %q is in none", pathText)
+		return q, fmt.Errorf("--via takes a path in an item, and %q is in none", q.path)
 	}
 	q.caller = q.folder.Snapshot().Delegate(q.caller, workspace.Delegation{Item: item, Via: via})
 	return q, nil
 }
 
-// inspect returns a session for the question's principal. It opens the state only
-// for POSIX ACLs, and never makes one.
+// inspect returns a session for the question's principal.
 func (f *flags) inspect(cmd *cobra.Command, q question) (session *lake.Session, end func(), err error) {
+	operations, end, err := f.openForInspection(cmd, q.folder)
+	if err != nil {
+		return nil, nil, err
+	}
+	return operations.Impersonate(q.caller), end, nil
+}
+
+// decider is inspect for questions about many principals.
+func (f *flags) decider(cmd *cobra.Command, folder *config.Folder) (decide review.Decider, end func(), err error) {
+	operations, end, err := f.openForInspection(cmd, folder)
+	return func(caller *workspace.Principal, action access.Action, path workspace.Path) (*access.Decision, error) {
+		return operations.Impersonate(caller).Explain(cmd.Context(), action, path)
+	}, end, err
+}
+
+// openForInspection opens the state only for POSIX ACLs, and never makes one.
+func (f *flags) openForInspection(cmd *cobra.Command, folder *config.Folder) (operations *lake.Lake, end func(), err error) {
 	var db *state.DB
-	if dir := q.folder.Settings().StateDir; q.folder.Snapshot().HasFilesystems() && state.Exists(dir) {
+	if dir := folder.Settings().StateDir; folder.Snapshot().HasFilesystems() && state.Exists(dir) {
 		if db, err = state.Open(cmd.Context(), dir); err != nil {
 			return nil, nil, err
 		}
 	}
-	operations := lake.ForInspection(q.folder, db, f.logger(cmd, slog.LevelWarn))
-	return operations.Impersonate(q.caller), func() {
+	operations = lake.ForInspection(folder, db, f.logger(cmd, slog.LevelWarn))
+	return operations, func() {
 		if operations.Close(); db != nil {
 			_ = db.Close() // it was only read
 		}

@@ -24,10 +24,3 @@ type Test struct {
 	Path   workspace.Path
 	Allow  bool
 }
-
-// A Filter is the text of a role's row or column constraint on a table.
-type Filter struct {
-	Role  string
-	Table workspace.Path
-	Text  string
-}

@@ -56,8 +56,6 @@ type Item struct {
 	SQLTables roles.Folder
 	// Constrained are the tables on which any role has a constraint.
 	Constrained []workspace.Path
-	// Filters are those constraints as they are written.
-	Filters []Filter
 
 	constrained nameTree
 	lists       roles.Lists

@@ -12,7 +12,7 @@ type Change struct {
 	Path string `json:"path,omitempty"`
 	// Except are the paths beneath Path of which this change says nothing.
 	Except []string `json:"except,omitempty"`
-	// Name is that of the group, key, identity or role that What speaks of.
+	// Name is that of the group, key, identity, connection, issuer or role that What speaks of.
 	Name string `json:"name,omitempty"`
 	// From and To are No, ByACL or Yes for a right. Otherwise they are for people to read.
 	From string `json:"from,omitempty"`
@@ -68,6 +68,8 @@ const (
 	Engine         What = "engine"
 	AccessKey      What = "accessKey"
 	SignIn         What = "signIn"
+	Operator       What = "operator"
+	UseConnection  What = "useConnection"
 )
 
 // The things that can be added, removed or changed.
@@ -77,6 +79,8 @@ const (
 	Item       What = "item"
 	Alias      What = "alias"
 	Constraint What = "constraint"
+	Owner      What = "owner"
+	Issuer     What = "issuer"
 	// Data changes when the same path leads to other data.
 	Data What = "data"
 )
