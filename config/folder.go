@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"lakegate/internal/access"
 )
@@ -23,7 +24,8 @@ type Folder struct {
 	// loading is held while the folder is read or edited.
 	loading sync.Mutex
 	// seen are the sources of the latest load, valid or not.
-	seen sources
+	seen      sources
+	observers []func(took time.Duration, err error)
 }
 
 // A version is a valid load of the folder.
@@ -32,6 +34,7 @@ type version struct {
 	settings Settings
 	warnings []Problem
 	required map[requirement]bool
+	loadedAt time.Time
 }
 
 // Open loads a lake folder. Its error lists every fault, one on a line.
@@ -100,6 +103,7 @@ func (f *Folder) load(overlay map[string][]byte) *loader {
 
 // reload puts the files in force if they are valid. The caller holds f.loading.
 func (f *Folder) reload() error {
+	started := time.Now()
 	l := f.load(nil)
 	// A load that overlaps a change, such as a swap of the whole folder, may mix
 	// two versions. But a stream of edits must not keep them all from taking effect.
@@ -110,8 +114,11 @@ func (f *Folder) reload() error {
 	problems := l.problems()
 	err := faultsIn(problems)
 	if err == nil {
-		f.inForce.Store(&version{l.snapshot, l.settings, problems, l.required})
+		f.inForce.Store(&version{l.snapshot, l.settings, problems, l.required, time.Now()})
 	}
 	f.fault.Store(&err)
+	for _, observe := range f.observers {
+		observe(time.Since(started), err)
+	}
 	return err
 }

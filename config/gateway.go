@@ -22,7 +22,13 @@ type Settings struct {
 	Domains []string
 	// AuditFile is empty for standard output.
 	AuditFile string
-	StateDir  string
+	// AuditFileBytes is the size at which the file rotates, or 0 for never. AuditFilesKept counts the old ones.
+	AuditFileBytes int64
+	AuditFilesKept int
+	// AuditOptional lets a request go on whose line cannot be written.
+	AuditOptional bool
+	Tracing       Tracing
+	StateDir      string
 	// IdleTimeout is how long a connection may go without sending or taking a byte.
 	IdleTimeout time.Duration
 	// EncryptionKey protects the secrets in the state. If it is empty, a generated file does.
@@ -46,7 +52,7 @@ type gatewayForm struct {
 	fileForm
 	Version      jsonfile.Number              `field:"version" doc:"The format of the lake folder: 1."`
 	Listen       listenForm                   `field:"listen" doc:"The data port. Default 127.0.0.1:9100."`
-	AdminListen  listenForm                   `field:"adminListen" doc:"The port for health checks. Default 127.0.0.1:9101."`
+	AdminListen  listenForm                   `field:"adminListen" doc:"The port for health checks and metrics. Default 127.0.0.1:9101."`
 	TLS          tlsForm                      `field:"tls" doc:"TLS for each port that has none of its own."`
 	Domains      []jsonfile.Text              `field:"domains" doc:"The gateway's host names, for requests to BUCKET.DOMAIN."`
 	Admins       []jsonfile.Text              `field:"admins" doc:"The gateway's operators. This gives them no data."`
@@ -56,10 +62,9 @@ type gatewayForm struct {
 	StateDir     jsonfile.Text                `field:"stateDir" doc:"The folder of the state database. Default .state."`
 	Issuers      []jsonfile.Named[issuerForm] `field:"issuers" doc:"The OpenID Connect providers whose tokens are taken, by name."`
 	Credentials  credentialsForm              `field:"credentials" doc:"The credentials that the gateway issues."`
-	Audit        struct {
-		File jsonfile.Text `field:"file" doc:"The file that audit lines are appended to. Default: standard output."`
-	} `field:"audit"`
-	Limits struct {
+	Audit        auditForm                    `field:"audit" doc:"The log of decisions."`
+	Tracing      tracingForm                  `field:"tracing" doc:"OpenTelemetry traces. Default: none."`
+	Limits       struct {
 		Roles   jsonfile.Number `field:"rolesPerItem" doc:"Default 250."`
 		Members jsonfile.Number `field:"membersPerRole" doc:"Default 500."`
 		Paths   jsonfile.Number `field:"pathsPerRole" doc:"Default 500."`
@@ -102,9 +107,8 @@ func (l *loader) loadGateway() (form gatewayForm, isLake bool) {
 		StateDir:    l.resolve(cmp.Or(form.StateDir.Value, ".state")),
 		IdleTimeout: time.Duration(positive(form.Limits.Idle, 60)) * time.Second,
 	}
-	if file := form.Audit.File.Value; file != "" {
-		l.settings.AuditFile = l.resolve(file)
-	}
+	l.loadAudit(form.Audit)
+	l.loadTracing(form.Tracing)
 	l.loadCredentials(form.Credentials)
 	l.issuers.incomplete = state == fileBroken
 	l.loadIssuers(form.Issuers)

@@ -31,6 +31,17 @@ func (f *Folder) Watch(ctx context.Context, log *slog.Logger) {
 	}
 }
 
+// OnReload has observe called after each later load, with its faults if it has any.
+// The folder is locked meanwhile, so observe must not edit it.
+func (f *Folder) OnReload(observe func(took time.Duration, err error)) {
+	f.loading.Lock()
+	defer f.loading.Unlock()
+	f.observers = append(f.observers, observe)
+}
+
+// LoadedAt returns when the policy in force was loaded.
+func (f *Folder) LoadedAt() time.Time { return f.inForce.Load().loadedAt }
+
 func (f *Folder) refresh() {
 	f.loading.Lock()
 	defer f.loading.Unlock()
@@ -67,6 +78,6 @@ func (r *reporter) report() {
 		r.log.Warn(warning.String())
 	}
 	if !reflect.DeepEqual(current.settings, r.folder.settings) {
-		r.log.Warn("the ports, domains, audit file, state folder, encryption key or idle time in gateway.json changed; those take a restart")
+		r.log.Warn("the ports, domains, audit settings, tracing, state folder, encryption key or idle time in gateway.json changed; those take a restart")
 	}
 }

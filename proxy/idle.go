@@ -53,6 +53,9 @@ type idleWriter struct {
 	deadlines
 }
 
+// Unwrap serves http.ResponseController.
+func (w idleWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
+
 func (w idleWriter) WriteHeader(status int) {
 	w.extendWrite()
 	w.ResponseWriter.WriteHeader(status)

@@ -16,6 +16,7 @@ import (
 	"lakegate/internal/auth/keyring"
 	"lakegate/internal/lake"
 	"lakegate/internal/state"
+	"lakegate/internal/telemetry"
 	"lakegate/proxy/internal/azuredoor"
 	"lakegate/proxy/internal/s3door"
 	"lakegate/proxy/internal/tokendoor"
@@ -24,7 +25,7 @@ import (
 // Options says where a Handler reports.
 type Options struct {
 	// Audit gets one JSON line for each decision. It is required. A request whose
-	// line cannot be written is refused.
+	// line cannot be written is refused, unless gateway.json says to continue.
 	Audit io.Writer
 	// Log gets the causes of failed requests. The default is slog.Default().
 	Log *slog.Logger
@@ -36,9 +37,10 @@ type Options struct {
 type Handler struct {
 	s3, azure, tokens http.Handler
 
-	lake  *lake.Lake
-	state *state.DB
-	idle  time.Duration
+	lake      *lake.Lake
+	state     *state.DB
+	audit     *audit.Log
+	telemetry *telemetry.Telemetry
 }
 
 // New opens the folder's state database and returns its handler.
@@ -58,12 +60,23 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
-	operations := lake.New(folder, db, keys, audit.New(options.Audit), options.Log)
+	meter, err := telemetry.New(ctx, telemetry.Tracing(settings.Tracing), options.Log)
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	decisions := audit.New(options.Audit, audit.Options{Optional: settings.AuditOptional, Log: options.Log})
+	meter.MeasureAudit(decisions)
+	folder.OnReload(meter.MeasurePolicy(folder.Fault, folder.LoadedAt))
+
+	operations := lake.New(folder, db, keys, decisions, meter, options.Log)
+	front := func(protocol string, door http.Handler) http.Handler {
+		return meter.Handler(protocol, withIdleTimeout(door, settings.IdleTimeout))
+	}
 	h := &Handler{
-		s3:     &s3door.Door{Lake: operations, Log: options.Log, Domains: settings.Domains},
-		azure:  &azuredoor.Door{Lake: operations, Log: options.Log},
-		tokens: &tokendoor.Door{Lake: operations, Log: options.Log},
-		lake:   operations, state: db, idle: settings.IdleTimeout,
+		s3:     front(s3door.Protocol, &s3door.Door{Lake: operations, Log: options.Log, Domains: settings.Domains}),
+		azure:  front(azuredoor.Protocol, &azuredoor.Door{Lake: operations, Log: options.Log}),
+		tokens: front(tokendoor.Protocol, &tokendoor.Door{Lake: operations, Log: options.Log}),
+		lake:   operations, state: db, audit: decisions, telemetry: meter,
 	}
 	if err := operations.Start(ctx, filepath.Join(settings.StateDir, "staging")); err != nil {
 		return nil, errors.Join(err, h.Close())
@@ -72,20 +85,34 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 }
 
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	writer, request := boundIdleTime(w, r, h.idle)
 	switch {
-	case tokendoor.Matches(request):
-		h.tokens.ServeHTTP(writer, request)
-	case azuredoor.Matches(request):
-		h.azure.ServeHTTP(writer, request)
+	case tokendoor.Matches(r):
+		h.tokens.ServeHTTP(w, r)
+	case azuredoor.Matches(r):
+		h.azure.ServeHTTP(w, r)
 	default:
-		h.s3.ServeHTTP(writer, request)
+		h.s3.ServeHTTP(w, r)
 	}
-	writer.extendWrite() // for what the server has yet to flush
 }
 
-// Close releases the database and the connections to stores. Requests must have ended.
+func withIdleTimeout(door http.Handler, idle time.Duration) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		writer, request := boundIdleTime(w, r, idle)
+		door.ServeHTTP(writer, request)
+		writer.extendWrite() // for what the server has yet to flush
+	})
+}
+
+// Telemetry returns what measures the handler. Serve its Metrics on another port.
+func (h *Handler) Telemetry() *telemetry.Telemetry { return h.telemetry }
+
+// Audit returns the log of decisions, which keeps the latest in memory.
+func (h *Handler) Audit() *audit.Log { return h.audit }
+
+// Close sends the last spans, and releases the database and the connections to
+// stores. Requests must have ended.
 func (h *Handler) Close() error {
 	h.lake.Close()
+	h.telemetry.Close()
 	return h.state.Close()
 }

@@ -17,9 +17,10 @@ type Status struct {
 }
 
 // Handler answers /healthz for as long as the process serves, and /readyz for
-// as long as it should be sent requests.
-func Handler(status func() Status) http.Handler {
+// as long as it should be sent requests. Like them, /metrics needs no credential.
+func Handler(status func() Status, metrics http.Handler) *http.ServeMux {
 	routes := http.NewServeMux()
+	routes.Handle("GET /metrics", metrics)
 	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) {
 		reply(w, status(), true)
 	})

@@ -1,12 +1,7 @@
 // Package audit writes one JSON line for each decision.
 package audit
 
-import (
-	"encoding/json"
-	"io"
-	"sync"
-	"time"
-)
+import "time"
 
 // An Entry is one decision. It never holds a secret.
 type Entry struct {
@@ -48,26 +43,4 @@ type Signature struct {
 type Shortcut struct {
 	Path   string `json:"path"`
 	Target string `json:"target"`
-}
-
-// A Log is safe for concurrent use.
-type Log struct {
-	mutex sync.Mutex
-	out   io.Writer
-}
-
-// New returns a Log that hands each line to out in one write.
-func New(out io.Writer) *Log { return &Log{out: out} }
-
-// Write stamps an entry with the time and writes it.
-func (l *Log) Write(entry Entry) error {
-	entry.Time = time.Now().UTC()
-	line, err := json.Marshal(entry)
-	if err != nil {
-		return err
-	}
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	_, err = l.out.Write(append(line, '\n'))
-	return err
 }

@@ -23,7 +23,7 @@ var (
 		'"': "string", '0': "integer", 't': "boolean", 'f': "boolean", '[': "array", '{': "object", 'n': "null",
 	}
 	typeInWords = map[string]string{
-		"string": "text in quotes", "integer": "a whole number", "boolean": "true or false",
+		"string": "text in quotes", "integer": "a whole number", "number": "a number", "boolean": "true or false",
 		"array": "a list in [ ]", "object": "an object in { }", "null": "null",
 	}
 )
@@ -32,6 +32,9 @@ var (
 func (f *File) decode(value *hujson.Value, target reflect.Value, as *field) bool {
 	at := Pos{f, value.StartOffset}
 	found, wanted := typeOfKind[value.Value.Kind()], jsonTypes(target.Type())
+	if found == "integer" && slices.Contains(wanted, "number") {
+		found = "number"
+	}
 	if !slices.Contains(wanted, found) {
 		for i, name := range wanted {
 			wanted[i] = typeInWords[name]
@@ -70,6 +73,9 @@ func decodeLiteral(at Pos, literal hujson.Literal, target reflect.Value, as *fie
 			return false
 		}
 		*into = Number{at, number}
+	case *Decimal:
+		number, _ := strconv.ParseFloat(string(literal), 64) // infinite if it is too large
+		*into = Decimal{at, number}
 	case *Text:
 		text := unquote(literal)
 		if len(as.enum) > 0 {

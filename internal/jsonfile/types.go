@@ -25,6 +25,12 @@ type Number struct {
 	Value int
 }
 
+// Decimal is a number that need not be whole, with its position.
+type Decimal struct {
+	Pos
+	Value float64
+}
+
 // Named is one member of an object whose names are the admin's own. A field of
 // type []Named[T] reads such an object.
 type Named[T any] struct {
@@ -61,6 +67,7 @@ var (
 	posType     = reflect.TypeFor[Pos]()
 	textType    = reflect.TypeFor[Text]()
 	numberType  = reflect.TypeFor[Number]()
+	decimalType = reflect.TypeFor[Decimal]()
 	refusedType = reflect.TypeFor[Refused]()
 	namedType   = reflect.TypeFor[interface{ isNamed() }]()
 	eitherType  = reflect.TypeFor[interface{ isEither() }]()
@@ -81,6 +88,8 @@ func jsonType(t reflect.Type) string {
 		return "string"
 	case t == numberType:
 		return "integer"
+	case t == decimalType:
+		return "number"
 	case t.Kind() == reflect.Bool:
 		return "boolean"
 	case t.Kind() == reflect.Slice && !t.Elem().Implements(namedType):

@@ -3,6 +3,7 @@ package lake
 import (
 	"context"
 	"errors"
+	"strings"
 	"time"
 
 	"lakegate/internal/audit"
@@ -124,6 +125,8 @@ func (s *Session) refuseToken(cause error) error {
 }
 
 func (s *Session) refuse(reason string, err error) error {
-	_ = s.record(audit.Entry{Action: "authenticate", Path: s.origin.Resource, Rule: "not-authenticated", Reason: reason}) // refused either way
+	// A client that escapes the "?" of a signed URL sends its signature as part of the path.
+	path, _, _ := strings.Cut(s.origin.Resource, "?")
+	_ = s.record(audit.Entry{Action: "authenticate", Path: path, Rule: "not-authenticated", Reason: reason}) // refused either way
 	return err
 }

@@ -102,9 +102,10 @@ func (s *Session) recordDecision(d *decision) error {
 	return s.record(entry)
 }
 
-// record fails if the line cannot be written, so that nothing happens unrecorded.
+// record fails if the line cannot be written, so that nothing happens unrecorded
+// unless the operator has chosen that.
 func (s *Session) record(entry audit.Entry) error {
-	entry.RequestID, entry.Client, entry.Operation = s.origin.RequestID, s.origin.Client, s.origin.Operation
+	entry.RequestID, entry.Client, entry.Operation = s.origin.Request.ID(), s.origin.Client, s.origin.Operation
 	entry.PolicyVersion, entry.Signature = s.snapshot.Version(), s.signature
 	if s.caller != nil {
 		entry.Caller = s.caller.Name
@@ -112,6 +113,7 @@ func (s *Session) record(entry audit.Entry) error {
 			entry.Engine, entry.Via = delegation.Engine.Name, string(delegation.Via)
 		}
 	}
+	s.origin.Request.Decided(&entry)
 	if err := s.lake.audit.Write(entry); err != nil {
 		return fault.Wrap(fault.Unavailable, err, "the gateway cannot write its audit log")
 	}

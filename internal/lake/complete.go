@@ -37,7 +37,7 @@ func (s *Session) CompleteUpload(ctx context.Context, path workspace.Path, id st
 	}
 	if err == nil {
 		if err := s.lake.state.CompleteUpload(ctx, id, request, info.ETag); err != nil {
-			s.lake.log.Warn("a completed upload stays listed until its next use", "requestId", s.origin.RequestID, "error", err)
+			s.lake.log.Warn("a completed upload stays listed until its next use", s.origin.Request.LogID(), "error", err)
 		}
 	} else if errors.Is(err, fault.NoSuchUpload) {
 		if etag, stateErr := s.lake.state.Completed(ctx, id, request); etag != "" || stateErr != nil {

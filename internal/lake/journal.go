@@ -160,5 +160,5 @@ func (l *Lake) placeAt(end state.RenameEnd) (place, error) {
 	key, keyErr := workspace.ParsePath(end.Key)
 	base, baseErr := workspace.ParsePath(end.Base)
 	opened, err := l.stores.get(l.background, spec)
-	return place{location.Location{Store: spec, Key: key, Base: base}, opened, l.log}, errors.Join(keyErr, baseErr, err)
+	return place{location.Location{Store: spec, Key: key, Base: base}, opened, l.log, nil}, errors.Join(keyErr, baseErr, err)
 }

@@ -13,6 +13,7 @@ import (
 	"lakegate/internal/auth/oidc"
 	"lakegate/internal/policyedit"
 	"lakegate/internal/state"
+	"lakegate/internal/telemetry"
 	"lakegate/workspace"
 )
 
@@ -35,15 +36,15 @@ type Lake struct {
 	issuers *oidc.Verifier
 }
 
-// New returns a Lake.
-func New(policy Policy, db *state.DB, keys *keyring.Ring, decisions *audit.Log, log *slog.Logger) *Lake {
-	return &Lake{policy: policy, state: db, audit: decisions, log: log, stores: newStorePool(), keys: keys, issuers: oidc.NewVerifier()}
+// New returns a Lake. With a nil meter, its stores are not measured.
+func New(policy Policy, db *state.DB, keys *keyring.Ring, decisions *audit.Log, meter *telemetry.Telemetry, log *slog.Logger) *Lake {
+	return &Lake{policy: policy, state: db, audit: decisions, log: log, stores: newStorePool(meter), keys: keys, issuers: oidc.NewVerifier()}
 }
 
 // ForInspection returns a Lake for commands that only look. It audits nothing and
 // cannot authenticate. db is nil if there is no state, and then no ACL has been set.
 func ForInspection(policy Policy, db *state.DB, log *slog.Logger) *Lake {
-	return New(policy, db, nil, audit.New(io.Discard), log)
+	return New(policy, db, nil, audit.New(io.Discard, audit.Options{}), nil, log)
 }
 
 // Close ends the work that Start began, and drops idle connections to the stores.
@@ -54,7 +55,9 @@ func (l *Lake) Close() {
 
 // Origin describes a request for the audit log.
 type Origin struct {
-	RequestID, Client, Operation string
+	// Request has the id, and is told of each decision.
+	Request           *telemetry.Request
+	Client, Operation string
 	// Resource is what the request names, unchecked.
 	Resource string
 }

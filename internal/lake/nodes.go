@@ -9,6 +9,7 @@ import (
 	"lakegate/internal/object"
 	"lakegate/internal/posix"
 	"lakegate/internal/state"
+	"lakegate/internal/telemetry"
 )
 
 // The store and the state cannot change in one step. So a node is saved before its
@@ -39,7 +40,7 @@ func (l *Lake) editNodes(ctx context.Context, edit state.NodeEdit) error {
 // tidyNodes is editNodes after the store has changed. The change stands if this fails.
 func (l *Lake) tidyNodes(ctx context.Context, edit state.NodeEdit) {
 	if err := l.state.EditNodes(ctx, edit); err != nil {
-		l.log.Warn("an ACL stays unsettled until the next start", "error", err)
+		l.log.Warn("an ACL stays unsettled until the next start", telemetry.RequestOf(ctx).LogID(), "error", err)
 	}
 }
 

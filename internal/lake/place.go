@@ -11,6 +11,7 @@ import (
 	"lakegate/internal/location"
 	"lakegate/internal/object"
 	"lakegate/internal/store"
+	"lakegate/internal/telemetry"
 	"lakegate/listing"
 	"lakegate/workspace"
 )
@@ -20,6 +21,8 @@ type place struct {
 	location.Location
 	store store.Store
 	log   *slog.Logger
+	// request is nil for work that no request waits for.
+	request *telemetry.Request
 }
 
 // placeOf gives NotFound for a path that can hold no object.
@@ -29,7 +32,7 @@ func (s *Session) placeOf(ctx context.Context, d *decision) (place, error) {
 		return place{}, object.ErrNotFound
 	}
 	opened, err := s.lake.stores.get(ctx, where.Store)
-	p := place{where, opened, s.lake.log}
+	p := place{where, opened, s.lake.log, s.origin.Request}
 	return p, p.explain(err)
 }
 
@@ -112,7 +115,7 @@ func (p place) explain(err error) error {
 	case errors.Is(err, fault.StoreRefused):
 		return fault.Wrap(fault.Denied, err, "the remote store refused the credential of connection %q", connection)
 	case errors.Is(err, fault.StoreGone):
-		p.log.Warn("a shortcut shows as an empty folder, since its target is gone", "connection", connection, "error", err)
+		p.log.Warn("a shortcut shows as an empty folder, since its target is gone", "connection", connection, p.request.LogID(), "error", err)
 		return fault.Wrap(fault.NotFound, err, "the shortcut's target at connection %q is gone", connection)
 	}
 	return err

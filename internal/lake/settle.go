@@ -10,6 +10,7 @@ import (
 	"lakegate/internal/access"
 	"lakegate/internal/fault"
 	"lakegate/internal/state"
+	"lakegate/internal/telemetry"
 	"lakegate/workspace"
 )
 
@@ -44,7 +45,7 @@ func (l *Lake) settleFailed(ctx context.Context, site access.Site, isFolder bool
 
 func (l *Lake) settleOrWarn(ctx context.Context, site access.Site, isFolder bool) {
 	if err := l.settle(ctx, site, isFolder); err != nil && ctx.Err() == nil {
-		l.log.Warn("an ACL stays unsettled until the next start", "item", site.Item.String(), "path", site.Path.String(), "error", err)
+		l.log.Warn("an ACL stays unsettled until the next start", telemetry.RequestOf(ctx).LogID(), "item", site.Item.String(), "path", site.Path.String(), "error", err)
 	}
 }
 

@@ -10,18 +10,21 @@ import (
 	"lakegate/internal/store"
 	"lakegate/internal/store/azure"
 	"lakegate/internal/store/disk"
+	"lakegate/internal/store/measured"
 	"lakegate/internal/store/s3"
+	"lakegate/internal/telemetry"
 )
 
 // A storePool opens each store once, whichever versions of the policy name it.
 type storePool struct {
 	buckets    *s3.Clients
 	containers *azure.Clients
+	meter      *telemetry.Telemetry
 	open       sync.Map // location.Store to store.Store
 }
 
-func newStorePool() *storePool {
-	return &storePool{buckets: s3.NewClients(), containers: azure.NewClients()}
+func newStorePool(meter *telemetry.Telemetry) *storePool {
+	return &storePool{buckets: s3.NewClients(), containers: azure.NewClients(), meter: meter}
 }
 
 func (p *storePool) close() {
@@ -35,6 +38,9 @@ func (p *storePool) get(ctx context.Context, spec *location.Store) (store.Store,
 		fresh, err := p.openStore(ctx, spec)
 		if err != nil {
 			return nil, err
+		}
+		if p.meter != nil {
+			fresh = measured.Wrap(fresh, p.meter.Store(spec))
 		}
 		opened, _ = p.open.LoadOrStore(*spec, fresh)
 	}

@@ -26,7 +26,7 @@ type presence struct {
 // placeOfSite needs no decision, so it is only for finding out what to decide on, and for upkeep.
 func (l *Lake) placeOfSite(ctx context.Context, site access.Site) (place, error) {
 	opened, err := l.stores.get(ctx, site.Item.Files.Store)
-	return place{site.Item.Files.Join(site.Path), opened, l.log}, err
+	return place{site.Item.Files.Join(site.Path), opened, l.log, nil}, err
 }
 
 // survey asks the store what exists along a site.

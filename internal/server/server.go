@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"os"
 	"sync/atomic"
 	"time"
 
@@ -15,6 +14,7 @@ import (
 
 	"lakegate/config"
 	"lakegate/internal/admin"
+	"lakegate/internal/audit"
 	"lakegate/proxy"
 )
 
@@ -36,7 +36,7 @@ func Run(ctx context.Context, folder *config.Folder, options Options) (err error
 	settings := folder.Settings()
 	auditLog := options.Stdout
 	if settings.AuditFile != "" {
-		file, openErr := os.OpenFile(settings.AuditFile, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
+		file, openErr := audit.OpenFile(settings.AuditFile, audit.Rotation{Bytes: settings.AuditFileBytes, Keep: settings.AuditFilesKept}, options.Log)
 		if openErr != nil {
 			return fmt.Errorf("the audit log: %w", openErr)
 		}
@@ -52,7 +52,7 @@ func Run(ctx context.Context, folder *config.Folder, options Options) (err error
 	var draining atomic.Bool
 	health := admin.Handler(func() admin.Status {
 		return admin.Status{Ready: !draining.Load(), PolicyVersion: folder.Snapshot().Version(), PolicyValid: folder.Fault() == nil}
-	})
+	}, handler.Telemetry().Metrics())
 	data, err := listen(ctx, settings.Listen, options.Listen, handler, settings.IdleTimeout, options.Log)
 	if err != nil {
 		return fmt.Errorf("the data port: %w", err)

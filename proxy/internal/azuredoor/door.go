@@ -12,13 +12,15 @@ import (
 	"strings"
 	"time"
 
-	"github.com/google/uuid"
-
 	"lakegate/internal/auth/sharedkey"
 	"lakegate/internal/fault"
 	"lakegate/internal/lake"
 	"lakegate/internal/secret"
+	"lakegate/internal/telemetry"
 )
+
+// Protocol is what metrics and spans call a request, unless it turns out to be DFS.
+const Protocol = "blob"
 
 // Door is an http.Handler that speaks DFS and Blob.
 type Door struct {
@@ -42,9 +44,9 @@ func bearerToken(r *http.Request) (string, bool) {
 
 func (d *Door) ServeHTTP(w http.ResponseWriter, r *http.Request) { d.handle(w, r, nil) }
 
-// handle serves a request, which is part of a batch if that is not nil.
+// handle serves a request, which is part of a batch, and shares its id, if that is not nil.
 func (d *Door) handle(w http.ResponseWriter, r *http.Request, batch *call) {
-	c := &call{door: d, w: w, r: r, id: uuid.NewString(), batch: batch}
+	c := &call{door: d, w: w, r: r, id: telemetry.RequestOf(r.Context()).ID(), batch: batch}
 	c.set("x-ms-request-id", c.id)
 	c.set("x-ms-version", c.version())
 	c.set("x-ms-client-request-id", r.Header.Get("X-Ms-Client-Request-Id"))
@@ -60,6 +62,7 @@ func (c *call) serve() (err error) {
 	}
 	op := route(c)
 	c.operation = op.name
+	c.measureAs(op)
 	if err := c.authenticate(op); err != nil {
 		return err
 	}
@@ -72,8 +75,22 @@ func (c *call) serve() (err error) {
 	return op.serve(c)
 }
 
+func (c *call) measureAs(op operation) {
+	if c.batch != nil {
+		return
+	}
+	protocol, name := Protocol, op.name
+	if c.dfs {
+		protocol = "dfs"
+	}
+	if op.serve == nil { // its name holds the client's own words
+		name = telemetry.Other
+	}
+	telemetry.RequestOf(c.context()).Name(protocol, name)
+}
+
 func (c *call) origin() lake.Origin {
-	return lake.Origin{RequestID: c.id, Client: c.r.RemoteAddr, Operation: c.operation, Resource: strings.TrimPrefix(c.r.URL.Path, "/")}
+	return lake.Origin{Request: telemetry.RequestOf(c.context()), Client: c.r.RemoteAddr, Operation: c.operation, Resource: strings.TrimPrefix(c.r.URL.Path, "/")}
 }
 
 func (c *call) authenticate(op operation) (err error) {

@@ -3,7 +3,6 @@
 package s3door
 
 import (
-	"crypto/rand"
 	"log/slog"
 	"net/http"
 	"time"
@@ -11,7 +10,11 @@ import (
 	"lakegate/internal/auth/sigv4"
 	"lakegate/internal/lake"
 	"lakegate/internal/secret"
+	"lakegate/internal/telemetry"
 )
+
+// Protocol is what metrics and spans call the door's requests.
+const Protocol = "s3"
 
 // Door is an http.Handler that speaks S3.
 type Door struct {
@@ -22,7 +25,7 @@ type Door struct {
 }
 
 func (d *Door) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	c := &call{w: w, r: r, id: rand.Text()[:16], log: d.Log}
+	c := &call{w: w, r: r, id: telemetry.RequestOf(r.Context()).ID(), log: d.Log}
 	w.Header().Set("X-Amz-Request-Id", c.id)
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	if err := d.serve(c); err != nil {
@@ -37,12 +40,16 @@ func (d *Door) serve(c *call) error {
 	}
 	op := route(c)
 	c.operation = op.name
+	request := telemetry.RequestOf(c.context())
+	if op.method != "" { // the name of one that is not in the table holds the client's own words
+		request.Name(Protocol, op.name)
+	}
 	if op.name == formUpload {
 		return op.serve(c) // its credentials are in the body, so it is refused by name first
 	}
 
 	var err error
-	origin := lake.Origin{RequestID: c.id, Client: c.r.RemoteAddr, Operation: op.name, Resource: c.resource}
+	origin := lake.Origin{Request: request, Client: c.r.RemoteAddr, Operation: op.name, Resource: c.resource}
 	verify := func(secretOf func(string) (secret.Text, bool)) (string, error) {
 		if c.signature, err = sigv4.Verify(c.r, c.query, secretOf, time.Now()); err != nil {
 			return "", err

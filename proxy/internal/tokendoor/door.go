@@ -3,7 +3,6 @@
 package tokendoor
 
 import (
-	"crypto/rand"
 	"io"
 	"log/slog"
 	"net/http"
@@ -13,12 +12,16 @@ import (
 
 	"lakegate/internal/fault"
 	"lakegate/internal/lake"
+	"lakegate/internal/telemetry"
 )
 
 const (
 	formType = "application/x-www-form-urlencoded"
 	maxForm  = 64 << 10
 )
+
+// Protocol is what metrics and spans call the door's requests.
+const Protocol = "token"
 
 // Door is an http.Handler for the requests that Matches takes.
 type Door struct {
@@ -75,8 +78,10 @@ func (d *Door) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		http.NotFound(w, r)
 		return
 	}
-	c := &call{w, r, d.Lake, lake.Origin{RequestID: rand.Text()[:16], Client: r.RemoteAddr, Operation: e.operation}}
-	w.Header().Set("X-Amzn-Requestid", c.origin.RequestID)
+	request := telemetry.RequestOf(r.Context())
+	request.Name(Protocol, e.operation)
+	c := &call{w, r, d.Lake, lake.Origin{Request: request, Client: r.RemoteAddr, Operation: e.operation}}
+	w.Header().Set("X-Amzn-Requestid", request.ID())
 	w.Header().Set("Cache-Control", "no-store")
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	err := e.serve(c)
@@ -84,7 +89,7 @@ func (d *Door) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	if kind, _ := fault.Public(err); kind == fault.Unavailable && r.Context().Err() == nil {
-		d.Log.Error("request failed", "requestId", c.origin.RequestID, "operation", e.operation, "error", err)
+		d.Log.Error("request failed", request.LogID(), "operation", e.operation, "error", err)
 	}
 	e.fail(c, err)
 }

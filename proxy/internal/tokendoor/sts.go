@@ -50,7 +50,7 @@ func assumeRole(c *call) error {
 	if err != nil {
 		return err
 	}
-	reply := assumedRole{RequestID: c.origin.RequestID}
+	reply := assumedRole{RequestID: c.origin.Request.ID()}
 	id, key, keys := session.Caller().ID, credential.Temporary, &reply.Result.Credentials
 	keys.AccessKeyID, keys.SecretAccessKey, keys.SessionToken = key.ID, key.Secret.Reveal(), key.SessionToken.Reveal()
 	keys.Expiration = credential.Expires.UTC().Format(time.RFC3339)
@@ -98,7 +98,7 @@ func failAsSTS(c *call, err error) {
 		Code      string   `xml:"Error>Code"`
 		Message   string   `xml:"Error>Message"`
 		RequestID string   `xml:"RequestId"`
-	}{Type: side, Code: code, Message: message, RequestID: c.origin.RequestID})
+	}{Type: side, Code: code, Message: message, RequestID: c.origin.Request.ID()})
 }
 
 func (c *call) replyXML(status int, document any) {
