@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"lakegate/internal/access"
+	"lakegate/internal/policyedit"
 )
 
 // A Folder is an open lake folder. It always has a valid policy in force: the
@@ -21,6 +22,8 @@ type Folder struct {
 	inForce  atomic.Pointer[version]
 	fault    atomic.Pointer[error]
 
+	// applying keeps storage calls from making one another's edits stale.
+	applying sync.Mutex
 	// loading is held while the folder is read or edited.
 	loading sync.Mutex
 	// seen are the sources of the latest load, valid or not.
@@ -34,7 +37,12 @@ type version struct {
 	settings Settings
 	warnings []Problem
 	required map[requirement]bool
+	texts    map[string][]byte
 	loadedAt time.Time
+}
+
+func (l *loader) version() *version {
+	return &version{l.snapshot, l.settings, l.problems(), l.required, l.texts, time.Now()}
 }
 
 // Open loads a lake folder. Its error lists every fault, one on a line.
@@ -93,7 +101,7 @@ func (f *Folder) Snapshot() *access.Snapshot { return f.inForce.Load().snapshot 
 // Fault returns why the files on disk are not the policy in force, or nil if they are.
 func (f *Folder) Fault() error { return *f.fault.Load() }
 
-func (f *Folder) load(overlay map[string][]byte) *loader {
+func (f *Folder) load(overlay *policyedit.Edit) *loader {
 	var required map[requirement]bool
 	if current := f.inForce.Load(); current != nil {
 		required = current.required
@@ -111,10 +119,9 @@ func (f *Folder) reload() error {
 		l = f.load(nil)
 	}
 	f.seen = l.sources
-	problems := l.problems()
-	err := faultsIn(problems)
+	err := faultsIn(l.problems())
 	if err == nil {
-		f.inForce.Store(&version{l.snapshot, l.settings, problems, l.required, time.Now()})
+		f.inForce.Store(l.version())
 	}
 	f.fault.Store(&err)
 	for _, observe := range f.observers {

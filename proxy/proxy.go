@@ -37,6 +37,8 @@ type Options struct {
 type Handler struct {
 	s3, azure, tokens http.Handler
 
+	folder    *config.Folder
+	log       *slog.Logger
 	lake      *lake.Lake
 	state     *state.DB
 	audit     *audit.Log
@@ -76,7 +78,7 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 		s3:     front(s3door.Protocol, &s3door.Door{Lake: operations, Log: options.Log, Domains: settings.Domains}),
 		azure:  front(azuredoor.Protocol, &azuredoor.Door{Lake: operations, Log: options.Log}),
 		tokens: front(tokendoor.Protocol, &tokendoor.Door{Lake: operations, Log: options.Log}),
-		lake:   operations, state: db, audit: decisions, telemetry: meter,
+		folder: folder, log: options.Log, lake: operations, state: db, audit: decisions, telemetry: meter,
 	}
 	if err := operations.Start(ctx, filepath.Join(settings.StateDir, "staging")); err != nil {
 		return nil, errors.Join(err, h.Close())
@@ -103,11 +105,8 @@ func withIdleTimeout(door http.Handler, idle time.Duration) http.Handler {
 	})
 }
 
-// Telemetry returns what measures the handler. Serve its Metrics on another port.
-func (h *Handler) Telemetry() *telemetry.Telemetry { return h.telemetry }
-
-// Audit returns the log of decisions, which keeps the latest in memory.
-func (h *Handler) Audit() *audit.Log { return h.audit }
+// Metrics serves the handler's metrics to Prometheus. They hold no name from the policy.
+func (h *Handler) Metrics() http.Handler { return h.telemetry.Metrics() }
 
 // Close sends the last spans, and releases the database and the connections to
 // stores. Requests must have ended.

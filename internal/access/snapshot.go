@@ -22,6 +22,10 @@ type Policy struct {
 	Version    string
 	Principals []*workspace.Principal
 	Keys       map[string]Key
+	// Operators manage all of the policy, and get no data by that.
+	Operators    []*workspace.Principal
+	Connections  []*Connection
+	DefaultStore *location.Store
 	// Issuers are by URL.
 	Issuers map[string]*Issuer
 	// CredentialSeconds is how long the gateway's own credentials last.
@@ -34,6 +38,7 @@ type Policy struct {
 	Aliases        []Alias
 	// BucketHome is the folder in which CreateBucket works, or the root if there is none.
 	BucketHome workspace.Path
+	Notes
 }
 
 // A Key is an access key. It carries an identity and no permissions.
@@ -45,6 +50,8 @@ type Key struct {
 // An Item is an item with its rules and its storage.
 type Item struct {
 	*workspace.Item
+	// Folder holds the item's files, in the lake folder.
+	Folder    string
 	Roles     roles.Folder
 	Shortcuts *shortcuts.Tree
 	// A Filesystem has its root in Files, and no Tables.
@@ -55,9 +62,21 @@ type Item struct {
 	SQLTables roles.Folder
 	// Constrained are the tables on which any role has a constraint.
 	Constrained []workspace.Path
+	// Filters are those constraints as they are written.
+	Filters []Filter
 
 	constrained nameTree
 	lists       roles.Lists
+}
+
+// A Connection is a credential for external shortcuts. Its store names no bucket.
+type Connection struct {
+	ID    string
+	Store location.Store
+	Scope workspace.Path
+	// Users may create shortcuts with it.
+	Users []*workspace.Principal
+	List  *roles.List
 }
 
 // An Alias is a bucket name for a folder, whose path starts at the item.

@@ -105,6 +105,9 @@ func (s *Session) recordDecision(d *decision) error {
 // record fails if the line cannot be written, so that nothing happens unrecorded
 // unless the operator has chosen that.
 func (s *Session) record(entry audit.Entry) error {
+	if s.unaudited {
+		return nil
+	}
 	entry.RequestID, entry.Client, entry.Operation = s.origin.Request.ID(), s.origin.Client, s.origin.Operation
 	entry.PolicyVersion, entry.Signature = s.snapshot.Version(), s.signature
 	if s.caller != nil {

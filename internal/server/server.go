@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"net/http"
 	"sync/atomic"
 	"time"
 
@@ -52,13 +53,18 @@ func Run(ctx context.Context, folder *config.Folder, options Options) (err error
 	var draining atomic.Bool
 	health := admin.Handler(func() admin.Status {
 		return admin.Status{Ready: !draining.Load(), PolicyVersion: folder.Snapshot().Version(), PolicyValid: folder.Fault() == nil}
-	}, handler.Telemetry().Metrics())
+	}, handler.Metrics())
 	data, err := listen(ctx, settings.Listen, options.Listen, handler, settings.IdleTimeout, options.Log)
 	if err != nil {
 		return fmt.Errorf("the data port: %w", err)
 	}
 	defer data.close()
-	control, err := listen(ctx, settings.AdminListen, options.AdminListen, health, settings.IdleTimeout, options.Log)
+	routes := http.NewServeMux()
+	routes.Handle("/", handler.Admin(data.url))
+	routes.Handle("/healthz", health)
+	routes.Handle("/readyz", health)
+	routes.Handle("/metrics", health)
+	control, err := listen(ctx, settings.AdminListen, options.AdminListen, routes, settings.IdleTimeout, options.Log)
 	if err != nil {
 		return fmt.Errorf("the admin port: %w", err)
 	}

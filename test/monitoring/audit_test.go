@@ -23,6 +23,8 @@ func TestOneIDInTheReplyTheLogTheSpanAndTheAuditLine(t *testing.T) {
 	c, token := g.As(t, "wanda"), issuer.Token(Object{"sub": "job"})
 	engine := formPost(t, g.URL+"/_auth/engine", nil)
 	engine.Header.Set("Authorization", "Bearer "+token)
+	api := plain(t, http.MethodGet, g.AdminURL+"/v1/workspaces", "")
+	api.Header.Set("Authorization", "Bearer "+token)
 	var part bytes.Buffer
 	Check(t, c.Blob().Build(Request{Method: http.MethodDelete, Path: report}).Write(&part))
 	chosen := Pairs{"X-Amz-Request-Id": "mine", "X-Ms-Request-Id": "mine", "X-Request-Id": "mine"}
@@ -39,6 +41,7 @@ func TestOneIDInTheReplyTheLogTheSpanAndTheAuditLine(t *testing.T) {
 			Pairs{"Content-Type": "multipart/mixed; boundary=b"}).Want(202).WantText("HTTP/1.1 503")},
 		{"token AssumeRoleWithWebIdentity", "X-Amzn-Requestid", true, c.Do(formPost(t, g.URL, assumeRoleForm(token))).Want(503)},
 		{"token EngineCredentials", "X-Amzn-Requestid", false, c.Do(engine).Want(503)},
+		{"api ListWorkspaces", "RequestId", true, c.Do(api).Want(503)},
 	}
 	g.Stop()
 

@@ -71,10 +71,12 @@ func (o *tour) tokens() {
 		o.issuer.Token(Object{"sub": "job", "exp": 1}), o.issuer.Token(Object{"sub": "job", "aud": "another"}), o.issuer.Token(Object{"sub": "stranger"}),
 	} {
 		o.send(o.withBearer(token, Request{Method: http.MethodGet, Path: report}), 401)
+		o.send(o.atAPI(token), 401)
 		o.send(plain(o.t, http.MethodPost, o.URL+"/?"+assumeRoleForm(token).Encode(), ""), 400)
 	}
 	for _, token := range []string{own, o.issuer.Token(job)} {
 		o.send(o.withBearer(token, Request{Method: http.MethodGet, Path: report}), 200)
+		o.send(o.atAPI(token), 200)
 		keys := o.send(formPost(o.t, o.URL, assumeRoleForm(token)), 200)
 		id, secret, session := keys.First("AccessKeyId"), o.note("a temporary secret", keys.First("SecretAccessKey")), keys.First("SessionToken")
 		for _, try := range []struct {
@@ -86,6 +88,12 @@ func (o *tour) tokens() {
 			o.send(c.Build(Request{Method: http.MethodGet, Path: report, Query: proof, Presign: true}), try.status)
 		}
 	}
+}
+
+func (o *tour) atAPI(token string) *http.Request {
+	r := plain(o.t, http.MethodGet, o.AdminURL+"/v1/workspaces", "")
+	r.Header.Set("Authorization", "Bearer "+token)
+	return r
 }
 
 func (o *tour) withBearer(token string, request Request) *http.Request {
