@@ -8,6 +8,7 @@ import (
 	"lakegate/internal/audit"
 	"lakegate/internal/location"
 	"lakegate/internal/state"
+	"lakegate/internal/telemetry"
 	"lakegate/workspace"
 )
 
@@ -28,7 +29,7 @@ func (s *Session) As(principal *workspace.Principal) *Session {
 	return &Session{lake: s.lake, snapshot: s.snapshot, caller: principal, unaudited: true}
 }
 
-// Record writes an audit line in the caller's name.
+// Record writes an audit line in the caller's name. Its Action and Rule become labels of a metric, so they must be constants.
 func (s *Session) Record(entry audit.Entry) error { return s.record(entry) }
 
 // Decide is Explain for a path that is likely to exist. It calls a store only if POSIX ACLs deny.
@@ -49,7 +50,7 @@ func (s *Session) IsTaken(ctx context.Context, path workspace.Path) (bool, error
 
 func (l *Lake) placeAtLocation(ctx context.Context, where location.Location) (place, error) {
 	opened, err := l.stores.get(ctx, where.Store)
-	return place{where, opened, l.log}, err
+	return place{where, opened, l.log, telemetry.RequestOf(ctx)}, err
 }
 
 // IsUnused reports whether a folder of a store holds nothing, and has nothing on its way to it.
