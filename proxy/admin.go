@@ -1,14 +1,11 @@
 package proxy
 
 import (
-	"iter"
 	"net"
 	"net/http"
 	"net/url"
-	"slices"
 
 	"lakegate/internal/admin/rest"
-	"lakegate/internal/audit"
 	"lakegate/internal/jsonfile"
 )
 
@@ -18,7 +15,7 @@ import (
 func (h *Handler) Admin(dataURL string) http.Handler {
 	api := &rest.API{
 		Lake: h.lake, Policy: h.folder, Log: h.log,
-		Recent:  func() iter.Seq[audit.Entry] { return slices.Values([]audit.Entry{}) },
+		Recent:  h.audit.Recent,
 		DataURL: func(host string) *url.URL { return seenFrom(dataURL, host) },
 		Faults: func() (faults []jsonfile.Problem) {
 			for _, problem := range h.folder.Faults() {
@@ -27,7 +24,7 @@ func (h *Handler) Admin(dataURL string) http.Handler {
 			return faults
 		},
 	}
-	return api.Handler()
+	return h.telemetry.Handler(rest.Protocol, api.Handler())
 }
 
 func seenFrom(dataURL, host string) *url.URL {
