@@ -31,6 +31,7 @@ type Settings struct {
 	StateDir      string
 	// IdleTimeout is how long a connection may go without sending or taking a byte.
 	IdleTimeout time.Duration
+	Limits      Limits
 	// EncryptionKey protects the secrets in the state. If it is empty, a generated file does.
 	EncryptionKey secret.Text
 }
@@ -40,8 +41,6 @@ type Listener struct {
 	Address           string
 	CertFile, KeyFile string
 }
-
-type limits struct{ roles, members, paths int }
 
 type fileForm struct {
 	Schema jsonfile.Text `field:"$schema" doc:"This file's JSON Schema, for editors."`
@@ -65,13 +64,8 @@ type gatewayForm struct {
 	EnforceTests bool                         `field:"enforceTests" doc:"Refuses a policy that fails a test in tests.json."`
 	Audit        auditForm                    `field:"audit" doc:"The log of decisions."`
 	Tracing      tracingForm                  `field:"tracing" doc:"OpenTelemetry traces. Default: none."`
-	Limits       struct {
-		Roles   jsonfile.Number `field:"rolesPerItem" doc:"Default 250."`
-		Members jsonfile.Number `field:"membersPerRole" doc:"Default 500."`
-		Paths   jsonfile.Number `field:"pathsPerRole" doc:"Default 500."`
-		Idle    jsonfile.Number `field:"idleSeconds" doc:"How long a client may stall. Default 60."`
-	} `field:"limits"`
-	Database jsonfile.Refused `field:"database" doc:"PostgreSQL"`
+	Limits       limitsForm                   `field:"limits"`
+	Database     jsonfile.Refused             `field:"database" doc:"PostgreSQL"`
 }
 
 type listenForm = jsonfile.Either[jsonfile.Text, struct {
@@ -96,18 +90,13 @@ func (l *loader) loadGateway() (form gatewayForm, isLake bool) {
 		version.Errorf("this release reads lake folders of version %d, not %d", formatVersion, version.Value)
 		return form, false
 	}
-	l.limits = limits{
-		roles:   positive(form.Limits.Roles, 250),
-		members: positive(form.Limits.Members, 500),
-		paths:   positive(form.Limits.Paths, 500),
-	}
 	l.settings = Settings{
 		Listen:      l.listener(form.Listen, form.TLS, "127.0.0.1:9100"),
 		AdminListen: l.listener(form.AdminListen, form.TLS, "127.0.0.1:9101"),
 		Domains:     domains(form.Domains),
 		StateDir:    l.resolve(cmp.Or(form.StateDir.Value, ".state")),
-		IdleTimeout: time.Duration(positive(form.Limits.Idle, 60)) * time.Second,
 	}
+	l.loadLimits(form.Limits)
 	l.loadAudit(form.Audit)
 	l.loadTracing(form.Tracing)
 	l.loadCredentials(form.Credentials)
@@ -143,15 +132,6 @@ func (l *loader) resolveGateway(form gatewayForm) {
 	} else {
 		l.policy.BucketHome = mustPath(item.String()).Join(folder).AsFolder()
 	}
-}
-
-func positive(given jsonfile.Number, usual int) int {
-	const sane = 1 << 30
-	if given.IsSet() && (given.Value < 1 || given.Value > sane) {
-		given.Errorf("a limit must be between 1 and %d", sane)
-		return usual
-	}
-	return cmp.Or(given.Value, usual)
 }
 
 func (l *loader) listener(form listenForm, shared tlsForm, usual string) Listener {

@@ -78,6 +78,6 @@ func (r *reporter) report() {
 		r.log.Warn(warning.String())
 	}
 	if !reflect.DeepEqual(current.settings, r.folder.settings) {
-		r.log.Warn("the ports, domains, audit settings, tracing, state folder, encryption key or idle time in gateway.json changed; those take a restart")
+		r.log.Warn("the ports, domains, audit settings, tracing, state folder, encryption key or limits on requests in gateway.json changed; those take a restart")
 	}
 }

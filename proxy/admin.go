@@ -6,8 +6,13 @@ import (
 	"net/url"
 
 	"lakegate/internal/admin/rest"
+	"lakegate/internal/admission"
 	"lakegate/internal/jsonfile"
 )
+
+// adminRequests is how many calls a principal may have under way. They are counted
+// apart from the data port's, so that a busy job does not keep its owner from the API.
+const adminRequests = 64
 
 // Admin returns the REST API and the console. Serve them on another origin than the
 // Handler, whose stored files could otherwise run as part of the console. dataURL is
@@ -24,7 +29,7 @@ func (h *Handler) Admin(dataURL string) http.Handler {
 			return faults
 		},
 	}
-	return h.telemetry.Handler(rest.Protocol, api.Handler())
+	return h.telemetry.Handler(rest.Protocol, admission.NewGate(adminRequests).Handler(api.Handler()))
 }
 
 func seenFrom(dataURL, host string) *url.URL {

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"lakegate/config"
+	"lakegate/internal/admission"
 	"lakegate/internal/audit"
 	"lakegate/internal/auth/keyring"
 	"lakegate/internal/lake"
@@ -74,9 +75,13 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 	meter.MeasureAudit(decisions)
 	folder.OnReload(meter.MeasurePolicy(folder.Fault, folder.LoadedAt))
 
-	operations := lake.New(folder, db, keys, decisions, meter, options.Log)
+	limits := settings.Limits
+	operations := lake.New(folder, db, keys, decisions, meter, lake.Limits{
+		PathDepth: limits.PathDepth, StoreTimeout: limits.StoreTimeout, StoreCopyTimeout: limits.StoreCopyTimeout,
+	}, options.Log)
+	gate := admission.NewGate(limits.RequestsPerPrincipal)
 	front := func(protocol string, door http.Handler) http.Handler {
-		return meter.Handler(protocol, withIdleTimeout(door, settings.IdleTimeout))
+		return meter.Handler(protocol, gate.Handler(withIdleTimeout(door, settings.IdleTimeout)))
 	}
 	h := &Handler{
 		s3:     front(s3door.Protocol, &s3door.Door{Lake: operations, Log: options.Log, Domains: settings.Domains}),

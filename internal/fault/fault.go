@@ -5,6 +5,7 @@ package fault
 import (
 	"errors"
 	"fmt"
+	"syscall"
 )
 
 // A Kind classifies an error. errors.Is(err, kind) tests for it.
@@ -115,4 +116,9 @@ func IgnoreAbsent(err error) error {
 		return nil
 	}
 	return err
+}
+
+// IsNoRoom reports whether a file system refused a write for its size: the disk, a quota or the file is full.
+func IsNoRoom(err error) bool {
+	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EFBIG)
 }

@@ -52,7 +52,7 @@ func (l *Lake) Authenticate(origin Origin, verify Verifier) (*Session, error) {
 	for _, key := range found {
 		if key.id == keyID {
 			s.caller, s.proof = key.Owner, key.proof()
-			return s, nil
+			return s.admit("")
 		}
 	}
 	return nil, s.refuse("", errDenied)
@@ -108,6 +108,15 @@ func (s *Session) resume(ctx context.Context, claims keyring.Claims) (*Session, 
 		return nil, s.refuseToken(err)
 	}
 	s.caller, s.proof = caller, claims
+	return s.admit("")
+}
+
+// admit is the last step of every authentication, and refuses a caller who has too much under
+// way. account is that of an account key, since the holders of all of those share one id.
+func (s *Session) admit(account string) (*Session, error) {
+	if err := s.origin.Ticket.Admit(s.caller.ID + account); err != nil {
+		return nil, err
+	}
 	return s, nil
 }
 

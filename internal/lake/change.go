@@ -3,6 +3,7 @@ package lake
 import (
 	"cmp"
 	"context"
+	"strings"
 
 	"lakegate/internal/access"
 	"lakegate/internal/fault"
@@ -14,6 +15,17 @@ import (
 const maxStoredKey = 1024
 
 var errKeyTooLong = fault.New(fault.NameTooLong, "with its prefix in the store, the key is longer than %d bytes", maxStoredKey)
+
+// checkKey is for writes only, so that what is stored beyond a limit can still be read, moved out and deleted.
+func (l *Lake) checkKey(key workspace.Path) error {
+	switch {
+	case len(key.String()) > maxStoredKey:
+		return errKeyTooLong
+	case l.maxDepth > 0 && strings.Count(key.AsFile().String(), "/") >= l.maxDepth:
+		return fault.New(fault.NameTooLong, "with its prefix in the store, the key has more than %d segments", l.maxDepth)
+	}
+	return nil
+}
 
 // A change is one that the caller may make at one name.
 type change struct {
@@ -27,8 +39,8 @@ type change struct {
 
 func (s *Session) changeOf(ctx context.Context, d *decision) (*change, error) {
 	p, err := s.placeOf(ctx, d)
-	if err == nil && d.Plain() == access.Write && len(p.Key.String()) > maxStoredKey {
-		err = errKeyTooLong
+	if err == nil && d.Plain() == access.Write {
+		err = s.lake.checkKey(p.Key)
 	}
 	site, inFilesystem := d.Site()
 	return &change{p, s, d, site, inFilesystem}, err

@@ -6,13 +6,16 @@ package lake
 import (
 	"io"
 	"log/slog"
+	"time"
 
 	"lakegate/internal/access"
+	"lakegate/internal/admission"
 	"lakegate/internal/audit"
 	"lakegate/internal/auth/keyring"
 	"lakegate/internal/auth/oidc"
 	"lakegate/internal/policyedit"
 	"lakegate/internal/state"
+	"lakegate/internal/store/remote"
 	"lakegate/internal/telemetry"
 	"lakegate/workspace"
 )
@@ -31,20 +34,28 @@ type Lake struct {
 	log    *slog.Logger
 	stores *storePool
 	tree
+	maxDepth int
 
 	keys    *keyring.Ring
 	issuers *oidc.Verifier
 }
 
+// Limits are as in config.Limits. Zero means the usual timeouts, and any depth.
+type Limits struct {
+	PathDepth                      int
+	StoreTimeout, StoreCopyTimeout time.Duration
+}
+
 // New returns a Lake. With a nil meter, its stores are not measured.
-func New(policy Policy, db *state.DB, keys *keyring.Ring, decisions *audit.Log, meter *telemetry.Telemetry, log *slog.Logger) *Lake {
-	return &Lake{policy: policy, state: db, audit: decisions, log: log, stores: newStorePool(meter), keys: keys, issuers: oidc.NewVerifier()}
+func New(policy Policy, db *state.DB, keys *keyring.Ring, decisions *audit.Log, meter *telemetry.Telemetry, limits Limits, log *slog.Logger) *Lake {
+	stores := newStorePool(meter, remote.Patience{Usual: limits.StoreTimeout, Long: limits.StoreCopyTimeout})
+	return &Lake{policy: policy, state: db, audit: decisions, log: log, stores: stores, maxDepth: limits.PathDepth, keys: keys, issuers: oidc.NewVerifier()}
 }
 
 // ForInspection returns a Lake for commands that only look. It audits nothing and
 // cannot authenticate. db is nil if there is no state, and then no ACL has been set.
 func ForInspection(policy Policy, db *state.DB, log *slog.Logger) *Lake {
-	return New(policy, db, nil, audit.New(io.Discard, audit.Options{}), nil, log)
+	return New(policy, db, nil, audit.New(io.Discard, audit.Options{}), nil, Limits{}, log)
 }
 
 // Close ends the work that Start began, and drops idle connections to the stores.
@@ -60,6 +71,8 @@ type Origin struct {
 	Client, Operation string
 	// Resource is what the request names, unchecked.
 	Resource string
+	// Ticket counts the request for its caller, once that is known.
+	Ticket *admission.Ticket
 }
 
 // A Session is one request of one caller. It sees one version of the policy.

@@ -28,7 +28,7 @@ func (l *Lake) AuthenticateSharedKey(origin Origin, account string, verify Verif
 		return nil, s.refuse("", err)
 	}
 	s.caller = key.Owner
-	return s, nil
+	return s.admit(account)
 }
 
 // AuthenticateSignature starts a session for the signer of a shared access
@@ -62,6 +62,7 @@ func (l *Lake) AuthenticateSignature(ctx context.Context, origin Origin, read fu
 	}
 	signer := accountKey.Owner
 	if delegation != nil {
+		account = ""
 		signer, err = s.callerOf(ctx, delegation.Claims)
 		if _, withdrawn := errors.AsType[oidc.Refusal](err); withdrawn {
 			return nil, s.refuse(err.Error(), errSignerGone)
@@ -71,7 +72,7 @@ func (l *Lake) AuthenticateSignature(ctx context.Context, origin Origin, read fu
 	}
 	s.caller = s.snapshot.Confine(signer, workspace.Scope{Path: scope, Subtree: token.Subtree, Permissions: token.Permissions})
 	s.signature = &audit.Signature{Scope: s.caller.Scope.Path.String(), Permissions: token.Permissions, CorrelationID: token.CorrelationID}
-	return s, nil
+	return s.admit(account)
 }
 
 // A DelegationKey signs shared access signatures in the name of the caller that it was issued to.

@@ -11,6 +11,7 @@ import (
 	"lakegate/internal/store/azure"
 	"lakegate/internal/store/disk"
 	"lakegate/internal/store/measured"
+	"lakegate/internal/store/remote"
 	"lakegate/internal/store/s3"
 	"lakegate/internal/telemetry"
 )
@@ -23,8 +24,8 @@ type storePool struct {
 	open       sync.Map // location.Store to store.Store
 }
 
-func newStorePool(meter *telemetry.Telemetry) *storePool {
-	return &storePool{buckets: s3.NewClients(), containers: azure.NewClients(), meter: meter}
+func newStorePool(meter *telemetry.Telemetry, patience remote.Patience) *storePool {
+	return &storePool{buckets: s3.NewClients(patience), containers: azure.NewClients(patience), meter: meter}
 }
 
 func (p *storePool) close() {

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"lakegate/config"
+	"lakegate/internal/admission"
 )
 
 const (
@@ -25,7 +26,7 @@ type port struct {
 	url      string
 }
 
-func listen(ctx context.Context, settings config.Listener, address string, handler http.Handler, idle time.Duration, log *slog.Logger) (*port, error) {
+func listen(ctx context.Context, settings config.Listener, address string, handler http.Handler, idle time.Duration, connections int, log *slog.Logger) (*port, error) {
 	var secure *tls.Config
 	if settings.CertFile != "" {
 		certificate, err := loadCertificate(settings, log)
@@ -39,9 +40,10 @@ func listen(ctx context.Context, settings config.Listener, address string, handl
 	if err != nil {
 		return nil, err
 	}
+	listener = admission.Listen(listener, connections)
 	p := &port{listener: listener, url: "http://" + listener.Addr().String(), server: &http.Server{
 		Handler: handler, MaxHeaderBytes: maxHeaderBytes, ReadHeaderTimeout: min(readHeaderTimeout, idle), IdleTimeout: idle,
-		ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
+		ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn), ConnContext: admission.ConnContext,
 	}}
 	if secure != nil {
 		p.listener, p.url = tls.NewListener(listener, secure), "https://"+listener.Addr().String()

@@ -54,7 +54,7 @@ func Run(ctx context.Context, folder *config.Folder, options Options) (err error
 	health := admin.Handler(func() admin.Status {
 		return admin.Status{Ready: !draining.Load(), PolicyVersion: folder.Snapshot().Version(), PolicyValid: folder.Fault() == nil}
 	}, handler.Metrics())
-	data, err := listen(ctx, settings.Listen, options.Listen, handler, settings.IdleTimeout, options.Log)
+	data, err := listen(ctx, settings.Listen, options.Listen, handler, settings.IdleTimeout, dataConnections(settings.Limits, options.Log), options.Log)
 	if err != nil {
 		return fmt.Errorf("the data port: %w", err)
 	}
@@ -64,7 +64,7 @@ func Run(ctx context.Context, folder *config.Folder, options Options) (err error
 	routes.Handle("/healthz", health)
 	routes.Handle("/readyz", health)
 	routes.Handle("/metrics", health)
-	control, err := listen(ctx, settings.AdminListen, options.AdminListen, routes, settings.IdleTimeout, options.Log)
+	control, err := listen(ctx, settings.AdminListen, options.AdminListen, routes, settings.IdleTimeout, adminConnections, options.Log)
 	if err != nil {
 		return fmt.Errorf("the admin port: %w", err)
 	}

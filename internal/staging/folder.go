@@ -9,7 +9,6 @@ import (
 	"iter"
 	"os"
 	"path/filepath"
-	"syscall"
 	"time"
 
 	"lakegate/internal/fault"
@@ -81,7 +80,7 @@ func (f Folder) Older(_ context.Context, than time.Time) iter.Seq2[string, error
 }
 
 func classify(err error) error {
-	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) {
+	if fault.IsNoRoom(err) {
 		return fault.Wrap(fault.StoreFull, err, "the gateway has no room for uncommitted data")
 	}
 	return err

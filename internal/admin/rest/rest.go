@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 
+	"lakegate/internal/admission"
 	"lakegate/internal/audit"
 	"lakegate/internal/fault"
 	"lakegate/internal/jsonfile"
@@ -76,7 +77,7 @@ func (a *API) serve(w http.ResponseWriter, r *http.Request, route route) {
 // authenticate takes a bearer token and nothing that a browser would send by itself, so no other site can make a call.
 func (c *call) authenticate() (err error) {
 	scheme, token, _ := strings.Cut(c.r.Header.Get("Authorization"), " ")
-	origin := lake.Origin{Request: telemetry.RequestOf(c.context()), Client: c.r.RemoteAddr, Operation: c.route.name, Resource: c.r.URL.Path}
+	origin := lake.Origin{Request: telemetry.RequestOf(c.context()), Client: c.r.RemoteAddr, Operation: c.route.name, Resource: c.r.URL.Path, Ticket: admission.TicketOf(c.context())}
 	if !strings.EqualFold(scheme, "Bearer") {
 		return fault.New(fault.Unauthenticated, "the API takes a bearer token: an issuer's, or one from the data port's /_auth/oauth2/v2.0/token")
 	}

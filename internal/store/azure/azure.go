@@ -14,7 +14,6 @@
 package azure
 
 import (
-	"net"
 	"net/http"
 	"strings"
 	"time"
@@ -28,6 +27,7 @@ import (
 	"lakegate/internal/location"
 	"lakegate/internal/store"
 	"lakegate/internal/store/keylock"
+	"lakegate/internal/store/remote"
 )
 
 // Clients opens containers. They share its connections and its locks.
@@ -37,21 +37,7 @@ type Clients struct {
 }
 
 // NewClients returns a Clients with no connection open.
-func NewClients() *Clients {
-	return &Clients{http: &http.Client{
-		Transport: &http.Transport{
-			Proxy:                 http.ProxyFromEnvironment,
-			DialContext:           (&net.Dialer{Timeout: 5 * time.Second}).DialContext,
-			TLSHandshakeTimeout:   10 * time.Second,
-			ResponseHeaderTimeout: 2 * time.Minute,
-			IdleConnTimeout:       15 * time.Second,
-			MaxIdleConnsPerHost:   256,
-			DisableCompression:    true,
-		},
-		// Requests go to the configured endpoint and nowhere else.
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-	}}
-}
+func NewClients(patience remote.Patience) *Clients { return &Clients{http: remote.NewClient(patience)} }
 
 // Close drops the idle connections.
 func (c *Clients) Close() { c.http.CloseIdleConnections() }
@@ -101,7 +87,9 @@ func (c *Clients) connect(spec *location.Store) (*container.Client, error) {
 
 func identityOf(given location.AzureCredential, options azcore.ClientOptions) (azcore.TokenCredential, error) {
 	if given.ClientSecret == "" {
-		return azidentity.NewDefaultAzureCredential(nil)
+		return azidentity.NewDefaultAzureCredential(&azidentity.DefaultAzureCredentialOptions{
+			ClientOptions: azcore.ClientOptions{Transport: options.Transport},
+		})
 	}
 	options.Cloud.ActiveDirectoryAuthorityHost = given.AuthorityHost
 	return azidentity.NewClientSecretCredential(given.TenantID, given.ClientID, given.ClientSecret.Reveal(), &azidentity.ClientSecretCredentialOptions{

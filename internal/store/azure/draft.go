@@ -10,7 +10,6 @@ import (
 	"encoding/hex"
 	"errors"
 	"io"
-	"os"
 
 	"github.com/Azure/azure-sdk-for-go/sdk/azcore/streaming"
 	"github.com/Azure/azure-sdk-for-go/sdk/storage/azblob/blob"
@@ -19,6 +18,7 @@ import (
 
 	"lakegate/internal/object"
 	"lakegate/internal/store"
+	"lakegate/internal/store/remote"
 )
 
 const (
@@ -38,7 +38,7 @@ type draft struct {
 	// blocks are those that are staged. If there are none, again gives the content.
 	blocks []string
 	again  func() io.ReadCloser
-	spool  *os.File
+	spool  *store.Spool
 }
 
 func inMemory(data []byte) io.ReadSeekCloser { return streaming.NopCloser(bytes.NewReader(data)) }
@@ -165,7 +165,7 @@ func (d *draft) commit(ctx context.Context, conditions *blob.AccessConditions) (
 		info.Modified = valueOf(out.LastModified)
 		return info, classify(err)
 	}
-	out, err := d.client.CommitBlockList(ctx, d.blocks, &blockblob.CommitBlockListOptions{HTTPHeaders: headers, Metadata: metadata, AccessConditions: conditions})
+	out, err := d.client.CommitBlockList(remote.Lengthy(ctx), d.blocks, &blockblob.CommitBlockListOptions{HTTPHeaders: headers, Metadata: metadata, AccessConditions: conditions})
 	if err = classify(err); errors.Is(err, errBlocksGone) {
 		d.blocks = nil
 	}

@@ -13,6 +13,7 @@ import (
 	"unicode/utf16"
 
 	"lakegate/internal/location"
+	"lakegate/internal/store/remote"
 	"lakegate/listing"
 	"lakegate/test/model"
 	"lakegate/workspace"
@@ -155,7 +156,7 @@ func pathOf(t *testing.T, text string) workspace.Path {
 // openAt returns a store that shares nothing with any other, as another process's would.
 func openAt(t *testing.T, endpoint, container string, credential location.AzureCredential) *Store {
 	t.Helper()
-	clients := NewClients()
+	clients := NewClients(remote.Patience{})
 	t.Cleanup(clients.Close)
 	s, err := clients.Open(&location.Store{Kind: location.Azure, Endpoint: endpoint, Bucket: container, Azure: credential})
 	check(t, err)

@@ -40,7 +40,7 @@ func classify(err error) error {
 	switch {
 	case !ok:
 		return err
-	case errno == syscall.ENOSPC, errno == syscall.EDQUOT:
+	case fault.IsNoRoom(errno):
 		return fault.Wrap(fault.StoreFull, err, "the store's disk is full")
 	case errno == syscall.ENAMETOOLONG:
 		return errNameTooLong

@@ -5,7 +5,6 @@ import (
 	"crypto/md5" //nolint:gosec // Content-MD5 is what every store checks
 	"encoding/base64"
 	"io"
-	"os"
 
 	"lakegate/internal/checksum"
 	"lakegate/internal/object"
@@ -26,7 +25,7 @@ type outgoing struct {
 	options []option
 	// stream is set if the source is still to be read.
 	stream *heldBack
-	spool  *os.File
+	spool  *store.Spool
 }
 
 // prepare readies a body. keepChecksum asks the store to keep the sender's checksum.

@@ -11,6 +11,7 @@ import (
 	"lakegate/internal/fault"
 	"lakegate/internal/object"
 	"lakegate/internal/store"
+	"lakegate/internal/store/remote"
 )
 
 var errNoCopyResult = fault.New(fault.Unavailable, "the store did not confirm the copy")
@@ -31,7 +32,7 @@ func (s *Store) Copy(ctx context.Context, source store.Source, target store.Targ
 		return object.Info{}, err
 	}
 	defer held.release()
-	out, err := s.client.CopyObject(ctx, &s3.CopyObjectInput{
+	out, err := s.client.CopyObject(remote.Lengthy(ctx), &s3.CopyObjectInput{
 		Bucket: s.bucket, Key: aws.String(target.Key.String()),
 		CopySource: s.copySource(source), CopySourceIfMatch: quoted(source.ETag),
 		MetadataDirective: types.MetadataDirectiveReplace, Metadata: attributes.Metadata,
@@ -55,7 +56,7 @@ func (s *Store) CopyPart(ctx context.Context, source store.Source, piece *object
 	if piece != nil {
 		in.CopySourceRange = aws.String(piece.String())
 	}
-	out, err := s.client.UploadPartCopy(ctx, in)
+	out, err := s.client.UploadPartCopy(remote.Lengthy(ctx), in)
 	if err != nil {
 		return object.Part{}, classify(err)
 	}

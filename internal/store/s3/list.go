@@ -20,6 +20,8 @@ import (
 
 const maxKeys = 1000
 
+var errNoListing = fault.New(fault.Unavailable, "the store's endpoint does not list as S3 does")
+
 // HasFolder implements store.Store.
 func (s *Store) HasFolder(ctx context.Context, folder workspace.Path) (bool, error) {
 	entries, err := s.List(ctx, folder, listing.Query{Limit: 1})
@@ -139,7 +141,7 @@ func (l *lister) fetch(ctx context.Context, prefix, after string) (page []listin
 	switch err = classify(err); {
 	case errors.Is(err, fault.NotFound):
 		// Absent keys list as nothing, so this came from something other than the bucket.
-		return nil, false, fault.New(fault.Unavailable, "the store's endpoint does not list as S3 does")
+		return nil, false, errNoListing
 	case isAbsent(err) && after == "":
 		return nil, false, nil // nothing begins with a name that the store cannot hold
 	case isAbsent(err):
@@ -150,9 +152,11 @@ func (l *lister) fetch(ctx context.Context, prefix, after string) (page []listin
 		return nil, false, fault.Wrap(fault.Invalid, err, "the store cannot list from this position")
 	case err != nil:
 		return nil, false, err
+	case out.IsTruncated == nil:
+		return nil, false, errNoListing // the SDK takes an empty body, or a proxy's page, for a listing of nothing
 	}
 	page, err = entriesOf(out, l.base)
-	return page, aws.ToBool(out.IsTruncated), err
+	return page, *out.IsTruncated, err
 }
 
 // dotPiece finds what MinIO takes for a dot segment, and refuses in a prefix or a

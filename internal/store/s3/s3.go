@@ -21,12 +21,12 @@ package s3
 import (
 	"cmp"
 	"context"
-	"net"
 	"net/http"
 	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/aws/retry"
+	awshttp "github.com/aws/aws-sdk-go-v2/aws/transport/http"
 	"github.com/aws/aws-sdk-go-v2/config"
 	"github.com/aws/aws-sdk-go-v2/credentials"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
@@ -35,6 +35,7 @@ import (
 	"lakegate/internal/location"
 	"lakegate/internal/store"
 	"lakegate/internal/store/keylock"
+	"lakegate/internal/store/remote"
 )
 
 // Clients opens buckets. They share its connections and its locks.
@@ -45,23 +46,7 @@ type Clients struct {
 }
 
 // NewClients returns a Clients with no connection open.
-func NewClients() *Clients {
-	transport := &http.Transport{
-		Proxy:                 http.ProxyFromEnvironment,
-		DialContext:           (&net.Dialer{Timeout: 5 * time.Second}).DialContext,
-		TLSHandshakeTimeout:   10 * time.Second,
-		ResponseHeaderTimeout: 2 * time.Minute,
-		// Shorter than stores keep an idle connection, since a streamed body cannot be sent again.
-		IdleConnTimeout:     15 * time.Second,
-		MaxIdleConnsPerHost: 256,
-		DisableCompression:  true,
-	}
-	return &Clients{http: &http.Client{
-		Transport: transport,
-		// Requests go to the configured endpoint and nowhere else.
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-	}}
-}
+func NewClients(patience remote.Patience) *Clients { return &Clients{http: remote.NewClient(patience)} }
 
 // Close drops the idle connections.
 func (c *Clients) Close() { c.http.CloseIdleConnections() }
@@ -100,7 +85,8 @@ func (c *Clients) Open(ctx context.Context, spec *location.Store) (*Store, error
 		}),
 	}
 	if spec.AccessKey == "" {
-		chain, err := config.LoadDefaultConfig(ctx, config.WithRegion(spec.Region), config.WithDefaultRegion(defaultRegion))
+		chain, err := config.LoadDefaultConfig(ctx, config.WithRegion(spec.Region), config.WithDefaultRegion(defaultRegion),
+			config.WithHTTPClient(awshttp.NewBuildableClient().WithTimeout(credentialWait)))
 		if err != nil {
 			return nil, fault.Wrap(fault.StoreRefused, err, "the gateway found no credential for the store")
 		}
@@ -122,4 +108,8 @@ func (c *Clients) Open(ctx context.Context, spec *location.Store) (*Store, error
 	}, nil
 }
 
-const defaultRegion = "us-east-1"
+const (
+	defaultRegion = "us-east-1"
+	// credentialWait bounds each call of the credential chain, for which the SDK would wait for ever.
+	credentialWait = 5 * time.Second
+)

@@ -7,6 +7,7 @@ import (
 
 	"lakegate/internal/location"
 	"lakegate/internal/store"
+	"lakegate/internal/store/remote"
 	"lakegate/internal/store/storetest"
 	"lakegate/listing"
 	"lakegate/test/servers"
@@ -17,7 +18,7 @@ func TestMain(m *testing.M) { servers.Main(m) }
 
 func openBucket(t *testing.T, server *servers.Server, keys ...string) *Store {
 	t.Helper()
-	clients := NewClients()
+	clients := NewClients(remote.Patience{})
 	t.Cleanup(clients.Close)
 	opened, err := clients.Open(t.Context(), &location.Store{
 		Kind: location.S3, Endpoint: server.Endpoint(t), Bucket: server.NewBucket(t, keys...),

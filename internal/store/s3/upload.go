@@ -10,6 +10,7 @@ import (
 	"lakegate/internal/fault"
 	"lakegate/internal/object"
 	"lakegate/internal/store"
+	"lakegate/internal/store/remote"
 	"lakegate/workspace"
 )
 
@@ -21,7 +22,10 @@ func (s *Store) StartUpload(ctx context.Context, key workspace.Path, attributes 
 	if err != nil {
 		return "", classify(err)
 	}
-	return aws.ToString(out.UploadId), nil
+	if aws.ToString(out.UploadId) == "" {
+		return "", fault.New(fault.Unavailable, "the store did not confirm the start of the upload")
+	}
+	return *out.UploadId, nil
 }
 
 // PutPart implements store.Store.
@@ -53,6 +57,9 @@ func (s *Store) ListParts(ctx context.Context, upload store.Upload) ([]object.Pa
 		if err != nil {
 			return nil, classify(err)
 		}
+		if page.IsTruncated == nil {
+			return nil, errNoListing
+		}
 		for _, part := range page.Parts {
 			parts = append(parts, object.Part{
 				Number: int(aws.ToInt32(part.PartNumber)), ETag: object.BareETag(aws.ToString(part.ETag)),
@@ -81,7 +88,7 @@ func (s *Store) CompleteUpload(ctx context.Context, target store.Target, id stri
 		return object.Info{}, err
 	}
 	defer held.release()
-	out, err := s.client.CompleteMultipartUpload(ctx, &s3.CompleteMultipartUploadInput{
+	out, err := s.client.CompleteMultipartUpload(remote.Lengthy(ctx), &s3.CompleteMultipartUploadInput{
 		Bucket: s.bucket, Key: aws.String(target.Key.String()), UploadId: &id,
 		MultipartUpload: &types.CompletedMultipartUpload{Parts: list},
 		IfMatch:         held.ifMatch, IfNoneMatch: held.ifNoneMatch,

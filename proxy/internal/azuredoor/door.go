@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"lakegate/internal/admission"
 	"lakegate/internal/auth/sharedkey"
 	"lakegate/internal/fault"
 	"lakegate/internal/lake"
@@ -90,7 +91,10 @@ func (c *call) measureAs(op operation) {
 }
 
 func (c *call) origin() lake.Origin {
-	return lake.Origin{Request: telemetry.RequestOf(c.context()), Client: c.r.RemoteAddr, Operation: c.operation, Resource: strings.TrimPrefix(c.r.URL.Path, "/")}
+	return lake.Origin{
+		Request: telemetry.RequestOf(c.context()), Client: c.r.RemoteAddr, Operation: c.operation,
+		Resource: strings.TrimPrefix(c.r.URL.Path, "/"), Ticket: admission.TicketOf(c.context()),
+	}
 }
 
 func (c *call) authenticate(op operation) (err error) {

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"time"
 
+	"lakegate/internal/admission"
 	"lakegate/internal/auth/sigv4"
 	"lakegate/internal/lake"
 	"lakegate/internal/secret"
@@ -49,7 +50,7 @@ func (d *Door) serve(c *call) error {
 	}
 
 	var err error
-	origin := lake.Origin{Request: request, Client: c.r.RemoteAddr, Operation: op.name, Resource: c.resource}
+	origin := lake.Origin{Request: request, Client: c.r.RemoteAddr, Operation: op.name, Resource: c.resource, Ticket: admission.TicketOf(c.context())}
 	verify := func(secretOf func(string) (secret.Text, bool)) (string, error) {
 		if c.signature, err = sigv4.Verify(c.r, c.query, secretOf, time.Now()); err != nil {
 			return "", err

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"lakegate/internal/admission"
 	"lakegate/internal/fault"
 	"lakegate/internal/lake"
 	"lakegate/internal/telemetry"
@@ -80,7 +81,7 @@ func (d *Door) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	request := telemetry.RequestOf(r.Context())
 	request.Name(Protocol, e.operation)
-	c := &call{w, r, d.Lake, lake.Origin{Request: request, Client: r.RemoteAddr, Operation: e.operation}}
+	c := &call{w, r, d.Lake, lake.Origin{Request: request, Client: r.RemoteAddr, Operation: e.operation, Ticket: admission.TicketOf(r.Context())}}
 	w.Header().Set("X-Amzn-Requestid", request.ID())
 	w.Header().Set("Cache-Control", "no-store")
 	w.Header().Set("X-Content-Type-Options", "nosniff")
