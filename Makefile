@@ -19,7 +19,7 @@ test:
 test-node:
 	$(INSTALL) minio versitygw azurite
 	go test -timeout 25m $(GOTESTFLAGS) -tags node ./internal/store/azure ./test/identity
-	go test -timeout 25m $(GOTESTFLAGS) -tags node ./test/integration -run '/^azure'
+	go test -timeout 25m $(GOTESTFLAGS) -tags node ./test/integration ./test/faults -run '/^azure'
 
 test-clients:
 	test/clients/run
