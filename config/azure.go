@@ -1,7 +1,6 @@
 package config
 
 import (
-	"cmp"
 	"encoding/base64"
 	"net/url"
 	"regexp"
@@ -70,8 +69,6 @@ func (l *loader) azureService(at jsonfile.Pos, form *serviceForm, store *locatio
 	}
 	store.Azure = given
 }
-
-func secretAt(form secretForm) jsonfile.Pos { return cmp.Or(form.First.Pos, form.Second.Pos) }
 
 func isSAS(text string) bool {
 	text = strings.TrimPrefix(text, "?")

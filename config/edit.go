@@ -35,7 +35,7 @@ func (f *Folder) Faults() []Problem {
 	return faults
 }
 
-// Save writes an edit to the lake folder, and has it in force on return. It refuses
+// Save writes an edit to the lake folder or the database, and has it in force on return. It refuses
 // one that would leave the folder invalid, and never overwrites what base does not hold.
 func (f *Folder) Save(base *policyedit.View, edit policyedit.Edit, approve func(after *policyedit.View) error) error {
 	f.loading.Lock()
@@ -56,6 +56,9 @@ func (f *Folder) Save(base *policyedit.View, edit policyedit.Edit, approve func(
 	after := trial.version()
 	if err := approve(after.view()); err != nil {
 		return err
+	}
+	if f.replica != nil {
+		return f.commit(trial, after, edit.Author)
 	}
 	switch err := trial.write(edit, func() bool { return trial.stillHolds(base, edit) }); {
 	case errors.Is(err, atomicfile.ErrChanged):

@@ -3,7 +3,9 @@
 package config
 
 import (
+	"context"
 	"crypto/tls"
+	"errors"
 	"path/filepath"
 	"slices"
 	"sync"
@@ -21,6 +23,8 @@ type Folder struct {
 	settings Settings
 	inForce  atomic.Pointer[version]
 	fault    atomic.Pointer[error]
+	// replica is nil unless the policy comes from a database.
+	replica *replica
 
 	// applying keeps storage calls from making one another's edits stale.
 	applying sync.Mutex
@@ -45,8 +49,25 @@ func (l *loader) version() *version {
 	return &version{l.snapshot, l.settings, l.problems(), l.required, l.texts, time.Now()}
 }
 
-// Open loads a lake folder. Its error lists every fault, one on a line.
+// Open loads a lake folder. Its error lists every fault, one on a line. If gateway.json
+// names a database, the policy is the latest one there, and Watch must run to keep it confirmed.
 func Open(dir string) (*Folder, error) {
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return nil, err
+	}
+	if local := readSettings(dir); local.settings.Database != "" || local.databaseUnknown {
+		return openReplica(context.Background(), local)
+	}
+	f, err := OpenFiles(dir)
+	if err == nil && f.settings.Database != "" {
+		return nil, errors.New(gatewayFile + " changed while it was read; try again")
+	}
+	return f, err
+}
+
+// OpenFiles is Open for the policy in the folder's files, even if they name a database.
+func OpenFiles(dir string) (*Folder, error) {
 	dir, err := filepath.Abs(dir)
 	if err != nil {
 		return nil, err
@@ -80,19 +101,6 @@ func Validate(dir string) ([]Problem, error) {
 	return l.problems(), nil
 }
 
-// ReadSettings returns what gateway.json says, whatever is wrong with the other files.
-func ReadSettings(dir string) (Settings, error) {
-	dir, err := filepath.Abs(dir)
-	if err != nil {
-		return Settings{}, err
-	}
-	l := load(dir, nil, nil)
-	if l.settings.StateDir == "" || l.stores.incomplete {
-		return Settings{}, faultsIn(l.problems())
-	}
-	return l.settings, nil
-}
-
 // Settings returns the settings as they were when the folder was opened.
 func (f *Folder) Settings() Settings { return f.settings }
 
@@ -103,6 +111,9 @@ func (f *Folder) Snapshot() *access.Snapshot { return f.inForce.Load().snapshot 
 func (f *Folder) Fault() error { return *f.fault.Load() }
 
 func (f *Folder) load(overlay *policyedit.Edit) *loader {
+	if f.replica != nil {
+		return f.replica.load(overlay)
+	}
 	if current := f.inForce.Load(); current != nil {
 		l := load(f.dir, current.required, overlay)
 		l.enforceTests()

@@ -2,44 +2,13 @@ package config
 
 import (
 	"cmp"
-	"net"
-	"strings"
-	"time"
 
 	"lakegate/internal/jsonfile"
-	"lakegate/internal/secret"
 	"lakegate/workspace"
 )
 
 // formatVersion is the newest layout of a lake folder that this release reads.
 const formatVersion = 1
-
-// Settings are the parts of gateway.json that a gateway reads once, at its start.
-// Their paths are absolute.
-type Settings struct {
-	Listen, AdminListen Listener
-	// Domains are the host names below which a name stands for a bucket.
-	Domains []string
-	// AuditFile is empty for standard output.
-	AuditFile string
-	// AuditFileBytes is the size at which the file rotates, or 0 for never. AuditFilesKept counts the old ones.
-	AuditFileBytes int64
-	AuditFilesKept int
-	// AuditOptional lets a request go on whose line cannot be written.
-	AuditOptional bool
-	Tracing       Tracing
-	StateDir      string
-	// IdleTimeout is how long a connection may go without sending or taking a byte.
-	IdleTimeout time.Duration
-	// EncryptionKey protects the secrets in the state. If it is empty, a generated file does.
-	EncryptionKey secret.Text
-}
-
-// A Listener is a port. It speaks TLS if CertFile is set.
-type Listener struct {
-	Address           string
-	CertFile, KeyFile string
-}
 
 type limits struct{ roles, members, paths int }
 
@@ -70,23 +39,14 @@ type gatewayForm struct {
 		Members jsonfile.Number `field:"membersPerRole" doc:"Default 500."`
 		Paths   jsonfile.Number `field:"pathsPerRole" doc:"Default 500."`
 		Idle    jsonfile.Number `field:"idleSeconds" doc:"How long a client may stall. Default 60."`
+		Stale   jsonfile.Number `field:"staleSeconds" doc:"How long a replica serves a policy that it cannot confirm. Default 30."`
 	} `field:"limits"`
-	Database jsonfile.Refused `field:"database" doc:"PostgreSQL"`
+	Database secretForm `field:"database" doc:"The URL of a PostgreSQL database, which then holds the policy and the state for any number of replicas."`
+	Staging  placeForm  `field:"staging" doc:"Where replicas keep unflushed data. Default: .lakegate-staging in the default store."`
 }
 
-type listenForm = jsonfile.Either[jsonfile.Text, struct {
-	Address jsonfile.Text `field:"address" doc:"HOST:PORT."`
-	TLS     tlsForm       `field:"tls"`
-}]
-
-type tlsForm struct {
-	jsonfile.Pos
-	Cert jsonfile.Text `field:"cert,required" doc:"The PEM file of the certificate chain."`
-	Key  jsonfile.Text `field:"key,required" doc:"The PEM file of the private key."`
-}
-
-// loadGateway reports false if the rest of the folder is not worth reading.
-func (l *loader) loadGateway() (form gatewayForm, isLake bool) {
+// decodeGateway reports false if the rest of the folder is not worth reading.
+func (l *loader) decodeGateway() (form gatewayForm, isLake bool) {
 	state := l.decode(gatewayFile, &form)
 	if state == fileMissing {
 		l.about(gatewayFile).Errorf("not found in %s; name a lake folder with --lake, or make one with \"gateway init DIR\"", l.dir)
@@ -96,26 +56,21 @@ func (l *loader) loadGateway() (form gatewayForm, isLake bool) {
 		version.Errorf("this release reads lake folders of version %d, not %d", formatVersion, version.Value)
 		return form, false
 	}
+	l.issuers.incomplete, l.stores.incomplete = state == fileBroken, state == fileBroken
+	return form, true
+}
+
+// loadGateway reads the parts of gateway.json that are policy.
+func (l *loader) loadGateway(form *gatewayForm) {
 	l.limits = limits{
 		roles:   positive(form.Limits.Roles, 250),
 		members: positive(form.Limits.Members, 500),
 		paths:   positive(form.Limits.Paths, 500),
 	}
-	l.settings = Settings{
-		Listen:      l.listener(form.Listen, form.TLS, "127.0.0.1:9100"),
-		AdminListen: l.listener(form.AdminListen, form.TLS, "127.0.0.1:9101"),
-		Domains:     domains(form.Domains),
-		StateDir:    l.resolve(cmp.Or(form.StateDir.Value, ".state")),
-		IdleTimeout: time.Duration(positive(form.Limits.Idle, 60)) * time.Second,
-	}
-	l.loadAudit(form.Audit)
-	l.loadTracing(form.Tracing)
 	l.loadCredentials(form.Credentials)
-	l.issuers.incomplete = state == fileBroken
 	l.loadIssuers(form.Issuers)
-	l.stores.incomplete = state == fileBroken
-	l.loadStores(&form)
-	return form, true
+	l.loadStores(form)
+	l.placeStaging(form.Staging)
 }
 
 // resolveGateway checks the parts of gateway.json that refer to other files.
@@ -152,27 +107,4 @@ func positive(given jsonfile.Number, usual int) int {
 		return usual
 	}
 	return cmp.Or(given.Value, usual)
-}
-
-func (l *loader) listener(form listenForm, shared tlsForm, usual string) Listener {
-	address := cmp.Or(form.First, form.Second.Address)
-	if _, _, err := net.SplitHostPort(address.Value); err != nil && address.IsSet() {
-		address.Errorf("%q is not an address such as %s", address.Value, usual)
-	}
-	listener := Listener{Address: cmp.Or(address.Value, usual)}
-	if tls := cmp.Or(form.Second.TLS, shared); tls.IsSet() {
-		listener.CertFile, listener.KeyFile = l.resolve(tls.Cert.Value), l.resolve(tls.Key.Value)
-	}
-	return listener
-}
-
-func domains(given []jsonfile.Text) []string {
-	names := []string{"localhost", "s3.localhost"}
-	for _, domain := range given {
-		if domain.Value == "" || strings.ContainsAny(domain.Value, ":/* ") {
-			domain.Errorf("%q is not a bare host name such as lake.example.com", domain.Value)
-		}
-		names = append(names, strings.ToLower(domain.Value))
-	}
-	return names
 }

@@ -29,18 +29,21 @@ type identityForm struct {
 
 type credentialsForm struct {
 	Lifetime      jsonfile.Number `field:"lifetimeSeconds" doc:"How long tokens and temporary keys last, up to 43200. Default 3600."`
-	EncryptionKey secretForm      `field:"encryptionKey" doc:"32 or more random characters that encrypt the secrets in the state. Default: a generated file there."`
+	EncryptionKey secretForm      `field:"encryptionKey" doc:"32 or more random characters that encrypt the secrets in the state. Default: a generated key, kept with the state."`
 }
 
 func (l *loader) loadCredentials(form credentialsForm) {
-	const shortestKey = 32
 	if given := form.Lifetime; given.IsSet() && (given.Value < 1 || given.Value > access.MaxCredentialSeconds) {
 		given.Errorf("a lifetime must be between 1 and %d seconds", access.MaxCredentialSeconds)
 	}
 	l.policy.CredentialSeconds = cmp.Or(form.Lifetime.Value, 3600)
-	l.settings.EncryptionKey = l.secret(form.EncryptionKey)
+}
+
+func (l *loader) loadEncryptionKey(form secretForm) {
+	const shortestKey = 32
+	l.settings.EncryptionKey = l.secret(form)
 	if length := len(l.settings.EncryptionKey); length > 0 && length < shortestKey {
-		cmp.Or(form.EncryptionKey.First.Pos, form.EncryptionKey.Second.Pos).Errorf("the encryption key needs at least %d random characters", shortestKey)
+		secretAt(form).Errorf("the encryption key needs at least %d random characters", shortestKey)
 	}
 }
 

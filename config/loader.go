@@ -41,6 +41,10 @@ type loader struct {
 	dir string
 	// overlay stands in for files, to try an edit before it is saved.
 	overlay *policyedit.Edit
+	// stored, if set, stands in for all the policy's files.
+	stored *storedFiles
+	// folders are those of the workspaces and items.
+	folders []string
 	// texts are the policy's files as they were read.
 	texts map[string][]byte
 	// required holds what files set that must not lapse by accident, and requiredBefore the same of the policy in force.
@@ -50,12 +54,14 @@ type loader struct {
 	files   []*jsonfile.File
 	digest  hash.Hash
 
-	settings     Settings
-	limits       limits
-	stores       registry[*location.Store]
-	defaultStore *location.Store
-	principals   registry[*workspace.Principal]
-	issuers      registry[*access.Issuer]
+	settings Settings
+	limits   limits
+	// databaseUnknown is set if gateway.json names a database, and its URL cannot be had.
+	databaseUnknown bool
+	stores          registry[*location.Store]
+	defaultStore    *location.Store
+	principals      registry[*workspace.Principal]
+	issuers         registry[*access.Issuer]
 	// idIssuer is the issuer whose claims hold principals' ids, if any.
 	idIssuer    *access.Issuer
 	connections registry[*connection]
@@ -70,20 +76,29 @@ type loader struct {
 	snapshot *access.Snapshot
 }
 
-func load(dir string, requiredBefore map[requirement]bool, overlay *policyedit.Edit, options ...func(*loader)) *loader {
-	l := &loader{
-		dir: dir, overlay: cmp.Or(overlay, &policyedit.Edit{}), texts: map[string][]byte{}, required: map[requirement]bool{}, requiredBefore: requiredBefore,
+func newLoader(dir string) *loader {
+	return &loader{
+		dir: dir, overlay: &policyedit.Edit{}, texts: map[string][]byte{}, required: map[requirement]bool{},
 		sources: sources{stamps: map[string]stamp{}}, digest: sha256.New(),
 	}
+}
+
+func load(dir string, requiredBefore map[requirement]bool, overlay *policyedit.Edit, options ...func(*loader)) *loader {
+	l := newLoader(dir)
+	l.overlay, l.requiredBefore = cmp.Or(overlay, l.overlay), requiredBefore
 	for _, option := range options {
 		option(l)
 	}
 	l.policy.Dir = dir
 	l.policy.WorkspaceLists, l.policy.AccountKeys = map[*workspace.Workspace]*roles.List{}, map[*workspace.Workspace]access.Key{}
-	gateway, isLake := l.loadGateway()
+	gateway, isLake := l.decodeGateway()
 	if !isLake {
 		return l
 	}
+	if l.stored == nil {
+		l.loadSettings(&gateway)
+	}
+	l.loadGateway(&gateway)
 	l.loadPrincipals()
 	l.loadConnections()
 	l.loadWorkspaces()
@@ -142,7 +157,7 @@ func (l *loader) decode(name string, form any) fileState {
 	data, overlaid := l.overlay.Files[name]
 	if !overlaid {
 		var err error
-		if data, err = l.sources.readFile(l.resolve(name)); errors.Is(err, fs.ErrNotExist) {
+		if data, err = l.readFile(name); errors.Is(err, fs.ErrNotExist) {
 			return fileMissing
 		} else if err != nil {
 			l.about(name).Errorf("cannot be read: %v", err)
@@ -155,6 +170,13 @@ func (l *loader) decode(name string, form any) fileState {
 		return fileBroken
 	}
 	return fileRead
+}
+
+func (l *loader) readFile(name string) ([]byte, error) {
+	if l.stored != nil {
+		return l.stored.read(name)
+	}
+	return l.sources.readFile(l.resolve(name))
 }
 
 type requirement struct{ file, what string }
@@ -178,9 +200,29 @@ func (l *loader) resolve(name string) string {
 	return filepath.Join(l.dir, name)
 }
 
-// subfolders lists a folder's subfolders, and warns of JSON files that will not
+// subfolders returns the names of a folder's subfolders, in order.
+func (l *loader) subfolders(dir string, expected ...string) (names []string) {
+	if l.stored != nil {
+		names = slices.Clone(l.stored.subfolders[dir])
+	} else {
+		names = l.subfoldersOnDisk(dir, expected)
+	}
+	if edit := l.overlay; edit.Folder != "" && path.Dir(edit.Folder) == dir {
+		if names = slices.DeleteFunc(names, func(name string) bool { return name == path.Base(edit.Folder) }); edit.Files != nil {
+			names = append(names, path.Base(edit.Folder))
+			slices.Sort(names)
+		}
+	}
+	for _, name := range names {
+		_, _ = fmt.Fprintf(l.digest, "%q/\n", path.Join(dir, name))
+		l.folders = append(l.folders, path.Join(dir, name))
+	}
+	return names
+}
+
+// subfoldersOnDisk warns of JSON files that will not
 // be read. It passes over dot-files, such as those of git and Kubernetes.
-func (l *loader) subfolders(dir string, expected ...string) []string {
+func (l *loader) subfoldersOnDisk(dir string, expected []string) []string {
 	entries, err := l.sources.readDir(l.resolve(dir))
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		l.about(dir).Errorf("cannot be read: %v", err)
@@ -196,15 +238,6 @@ func (l *loader) subfolders(dir string, expected ...string) []string {
 		} else if strings.Contains(strings.ToLower(name), ".json") && len(expected) > 0 {
 			l.about(path.Join(dir, name)).Warnf("this file is not read; did you mean %s?", jsonfile.Nearest(name, expected))
 		}
-	}
-	if edit := l.overlay; edit.Folder != "" && path.Dir(edit.Folder) == dir {
-		if names = slices.DeleteFunc(names, func(name string) bool { return name == path.Base(edit.Folder) }); edit.Files != nil {
-			names = append(names, path.Base(edit.Folder))
-			slices.Sort(names)
-		}
-	}
-	for _, name := range names {
-		_, _ = fmt.Fprintf(l.digest, "%q/\n", path.Join(dir, name))
 	}
 	return names
 }

@@ -9,6 +9,8 @@ import (
 // unreadSecret stands in for a secret, and passes for a key in base64.
 const unreadSecret = "ThisSecretWasNotReadAndOpensNothing0"
 
+func withoutSecrets(l *loader) { l.withoutSecrets = true }
+
 // ReadPolicy loads a lake folder's policy to be compared or tested. It reads no
 // secret from the environment or a file, so it works where they are absent, and
 // the result must never be served.
@@ -17,6 +19,6 @@ func ReadPolicy(dir string) (*access.Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := load(dir, nil, nil, func(l *loader) { l.withoutSecrets = true })
+	l := load(dir, nil, nil, withoutSecrets)
 	return l.snapshot, faultsIn(l.problems())
 }

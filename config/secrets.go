@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"os"
 	"strings"
 
@@ -17,6 +18,8 @@ type secretSourceForm struct {
 }
 
 func secretGiven(form secretForm) bool { return form.First.IsSet() || form.Second.IsSet() }
+
+func secretAt(form secretForm) jsonfile.Pos { return cmp.Or(form.First.Pos, form.Second.Pos) }
 
 // secret fetches a secret. It returns "" if none is given, and after a fault.
 func (l *loader) secret(form secretForm) secret.Text {

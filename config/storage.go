@@ -37,6 +37,10 @@ func (l *loader) placeItem(item *itemEntry, form *storageForm) {
 	item.Files, item.Tables = folder(workspace.Files, form.Files), folder(workspace.Tables, form.Tables)
 }
 
+func (l *loader) placeStaging(form placeForm) {
+	l.policy.Staging = l.place(location.At(l.defaultStore, mustPath(".lakegate-staging")), form)
+}
+
 // place returns the usual location with whatever the form changes about it.
 func (l *loader) place(usual location.Location, form placeForm) location.Location {
 	if form.Store.IsSet() {
@@ -127,7 +131,13 @@ func (l *loader) ownClaims(addresses addressBook) []claim {
 			paths = append(paths, path)
 		}
 	}
+	if l.stored != nil {
+		paths = append(paths, l.stored.localFiles...)
+	}
 	var claims []claim
+	if staging := l.policy.Staging; l.settings.Database != "" && staging.Store != nil && staging.Store.Kind != "" {
+		claims = append(claims, claim{address: addresses.of(staging), owner: `the replicas' "staging"`})
+	}
 	for _, path := range paths {
 		if path != "" {
 			where := location.Location{Store: &location.Store{Kind: location.Disk, Dir: path}}

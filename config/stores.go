@@ -27,6 +27,8 @@ type storeForm struct {
 	Container jsonfile.Text `field:"container" doc:"azure: the container, which must exist."`
 }
 
+const sharedDisk = "with a database, a disk store must be one shared file system, at the same absolute path on every replica"
+
 func (l *loader) loadStores(form *gatewayForm) {
 	for _, entry := range form.Stores {
 		store, bucket := l.service(entry.Value.Pos, &entry.Value.serviceForm), entry.Value.Bucket
@@ -48,6 +50,9 @@ func (l *loader) loadStores(form *gatewayForm) {
 				entry.Value.Path.Warnf("%s is not there, and will be made as an empty store; is its disk mounted?", store.Dir)
 			}
 		}
+		if store.Kind == location.Disk && l.settings.Database != "" {
+			entry.Value.Path.Warnf(sharedDisk)
+		}
 		name, _ := parseSegment(bucket)
 		if store.Kind == location.Azure && container.IsSet() {
 			name, _ = parseContainer(container.Pos, container.Value)
@@ -60,6 +65,9 @@ func (l *loader) loadStores(form *gatewayForm) {
 		l.defaultStore = l.store(form.DefaultStore)
 	case len(form.Stores) == 0:
 		l.defaultStore = &location.Store{Kind: location.Disk, Dir: l.resolve("data")}
+		if l.settings.Database != "" {
+			form.Warnf(sharedDisk)
+		}
 	case len(form.Stores) == 1:
 		l.defaultStore = l.store(form.Stores[0].Name)
 	default:

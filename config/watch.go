@@ -4,6 +4,7 @@ import (
 	"context"
 	"log/slog"
 	"reflect"
+	"sync"
 	"time"
 )
 
@@ -17,6 +18,11 @@ const (
 // them. It polls, because notifications miss a swapped link above the folder,
 // secret files elsewhere, and network file systems.
 func (f *Folder) Watch(ctx context.Context, log *slog.Logger) {
+	if f.replica != nil {
+		var following sync.WaitGroup
+		defer following.Wait()
+		following.Go(func() { f.replica.db.Follow(ctx, log) })
+	}
 	reporter := reporter{folder: f, log: log}
 	ticker := time.NewTicker(pollInterval)
 	defer ticker.Stop()
@@ -69,6 +75,10 @@ func (r *reporter) report() {
 		return
 	}
 	r.version, r.fault = version, fault
+	if fault != "" && r.folder.replica != nil {
+		r.log.Error("the database's policy does not load on this replica, which will refuse requests if that lasts", "policyVersion", version, "faults", fault)
+		return
+	}
 	if fault != "" {
 		r.log.Error("the lake folder is invalid; the last good policy stays in force", "policyVersion", version, "faults", fault)
 		return

@@ -24,7 +24,11 @@ func (h *Handler) Admin(dataURL string) http.Handler {
 			return faults
 		},
 	}
-	return h.telemetry.Handler(rest.Protocol, api.Handler())
+	routes := api.Handler()
+	return h.telemetry.Handler(rest.Protocol, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		h.folder.Refresh(r.Context()) // a script's last call may have gone to another replica
+		routes.ServeHTTP(w, r)
+	}))
 }
 
 func seenFrom(dataURL, host string) *url.URL {

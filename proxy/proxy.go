@@ -16,7 +16,6 @@ import (
 	"lakegate/internal/auth/keyring"
 	"lakegate/internal/lake"
 	"lakegate/internal/review"
-	"lakegate/internal/state"
 	"lakegate/internal/telemetry"
 	"lakegate/proxy/internal/azuredoor"
 	"lakegate/proxy/internal/s3door"
@@ -41,9 +40,10 @@ type Handler struct {
 	folder    *config.Folder
 	log       *slog.Logger
 	lake      *lake.Lake
-	state     *state.DB
 	audit     *audit.Log
 	telemetry *telemetry.Telemetry
+
+	releaseState func() error
 }
 
 // New opens the folder's state database and returns its handler.
@@ -58,17 +58,17 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 		return nil, err
 	}
 	settings := folder.Settings()
-	db, err := state.Open(ctx, settings.StateDir)
+	db, releaseState, err := openState(ctx, folder)
 	if err != nil {
 		return nil, err
 	}
 	keys, err := keyring.Open(ctx, db, settings.StateDir, settings.EncryptionKey)
 	if err != nil {
-		return nil, errors.Join(err, db.Close())
+		return nil, errors.Join(err, releaseState())
 	}
 	meter, err := telemetry.New(ctx, telemetry.Tracing(settings.Tracing), options.Log)
 	if err != nil {
-		return nil, errors.Join(err, db.Close())
+		return nil, errors.Join(err, releaseState())
 	}
 	decisions := audit.New(options.Audit, audit.Options{Optional: settings.AuditOptional, Log: options.Log})
 	meter.MeasureAudit(decisions)
@@ -82,7 +82,7 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 		s3:     front(s3door.Protocol, &s3door.Door{Lake: operations, Log: options.Log, Domains: settings.Domains}),
 		azure:  front(azuredoor.Protocol, &azuredoor.Door{Lake: operations, Log: options.Log}),
 		tokens: front(tokendoor.Protocol, &tokendoor.Door{Lake: operations, Log: options.Log}),
-		folder: folder, log: options.Log, lake: operations, state: db, audit: decisions, telemetry: meter,
+		folder: folder, log: options.Log, lake: operations, releaseState: releaseState, audit: decisions, telemetry: meter,
 	}
 	if err := operations.Start(ctx, filepath.Join(settings.StateDir, "staging")); err != nil {
 		return nil, errors.Join(err, h.Close())
@@ -130,5 +130,5 @@ func (h *Handler) Metrics() http.Handler { return h.telemetry.Metrics() }
 func (h *Handler) Close() error {
 	h.lake.Close()
 	h.telemetry.Close()
-	return h.state.Close()
+	return h.releaseState()
 }

@@ -26,7 +26,7 @@ func clientConfigCommand(global *flags) *cobra.Command {
 	endpoint := cmd.Flags().String("endpoint", "", "the gateway's URL as the client reaches it, in place of the one in gateway.json")
 	azure := cmd.Flags().Bool("azure", false, "use Azure's protocols, for duckdb and delta-rs")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		folder, err := config.Open(global.lake)
+		folder, err := global.open()
 		if err != nil {
 			return err
 		}

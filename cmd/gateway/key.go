@@ -17,7 +17,7 @@ func keyCommand(global *flags) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "key",
 		Short: "Issue and revoke access keys, and rotate the signing key",
-		Long:  "Issue and revoke access keys, and rotate the signing key. A running gateway follows on its next request.",
+		Long:  "Issue and revoke access keys, and rotate the signing key. A running gateway follows on its next request, and replicas within a second.",
 		Args:  cobra.NoArgs,
 		RunE:  func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
@@ -43,8 +43,8 @@ func (f *flags) withState(run func(keyCall) error) func(*cobra.Command, []string
 		if c.settings, err = config.ReadSettings(f.lake); err != nil {
 			return err
 		}
-		c.folder, c.fault = config.Open(f.lake)
-		if c.db, err = state.Open(cmd.Context(), c.settings.StateDir); err != nil {
+		c.folder, c.fault = f.open()
+		if c.db, err = openState(cmd.Context(), c.settings); err != nil {
 			return err
 		}
 		return errors.Join(run(c), c.db.Close())

@@ -10,6 +10,9 @@ import (
 	"os"
 
 	"github.com/spf13/cobra"
+
+	"lakegate/config"
+	"lakegate/internal/state"
 )
 
 // The exit codes.
@@ -26,12 +29,37 @@ var errNo = errors.New("the answer is no")
 type flags struct {
 	lake string
 	json bool
+	// opened are closed when the command ends.
+	opened []*config.Folder
+}
+
+// open returns the policy that a gateway would serve.
+func (f *flags) open() (*config.Folder, error) {
+	folder, err := config.Open(f.lake)
+	if err == nil {
+		f.opened = append(f.opened, folder)
+	}
+	return folder, err
+}
+
+func (f *flags) close() {
+	for _, folder := range f.opened {
+		_ = folder.Close() // what it saved is committed
+	}
+}
+
+func openState(ctx context.Context, settings config.Settings) (*state.DB, error) {
+	if settings.Database != "" {
+		return state.Connect(ctx, settings.Database)
+	}
+	return state.Open(ctx, settings.StateDir)
 }
 
 func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
 
 func run(args []string, stdout, stderr io.Writer) int {
 	var global flags
+	defer global.close()
 	root := &cobra.Command{
 		Use:           "gateway",
 		Short:         "Lakegate puts OneLake's security model in front of an object store",
@@ -45,6 +73,7 @@ func run(args []string, stdout, stderr io.Writer) int {
 		demoCommand(&global), initCommand(&global), serveCommand(&global), validateCommand(&global),
 		explainCommand(&global), lsCommand(&global), keyCommand(&global), clientConfigCommand(&global), versionCommand(&global),
 		whoCanCommand(&global), testCommand(&global), diffCommand(&global),
+		applyCommand(&global), exportCommand(&global), versionsCommand(&global), restoreCommand(&global),
 	)
 	root.SetArgs(args)
 	root.SetOut(stdout)

@@ -47,7 +47,7 @@ func (f *flags) ask(as, viaName, pathText string) (q question, err error) {
 	if q.path, err = parsePath(pathText); err != nil {
 		return q, err
 	}
-	if q.folder, err = config.Open(f.lake); err != nil {
+	if q.folder, err = f.open(); err != nil {
 		return q, err
 	}
 	if q.caller = q.folder.Snapshot().Principal(as); q.caller == nil {
@@ -88,8 +88,8 @@ func (f *flags) decider(cmd *cobra.Command, folder *config.Folder) (decide revie
 // openForInspection opens the state only for POSIX ACLs, and never makes one.
 func (f *flags) openForInspection(cmd *cobra.Command, folder *config.Folder) (operations *lake.Lake, end func(), err error) {
 	var db *state.DB
-	if dir := folder.Settings().StateDir; folder.Snapshot().HasFilesystems() && state.Exists(dir) {
-		if db, err = state.Open(cmd.Context(), dir); err != nil {
+	if settings := folder.Settings(); folder.Snapshot().HasFilesystems() && (settings.Database != "" || state.Exists(settings.StateDir)) {
+		if db, err = openState(cmd.Context(), settings); err != nil {
 			return nil, nil, err
 		}
 	}

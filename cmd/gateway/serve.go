@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lakegate/config"
 	"lakegate/internal/server"
 )
 
@@ -23,7 +22,7 @@ func serveCommand(global *flags) *cobra.Command {
 	}
 	options := addServerFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		folder, err := config.Open(global.lake)
+		folder, err := global.open()
 		if err != nil {
 			return err
 		}

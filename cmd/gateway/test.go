@@ -62,7 +62,7 @@ func (f *flags) runTests(cmd *cobra.Command) ([]review.Result, error) {
 	if err != nil || undecided < 0 {
 		return results, err
 	}
-	folder, err := config.Open(f.lake)
+	folder, err := config.OpenFiles(f.lake)
 	if err != nil {
 		return nil, fmt.Errorf("%s depends on POSIX ACLs, which takes the lake's secrets:\n%w", results[undecided].Source, err)
 	}

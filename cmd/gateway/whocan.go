@@ -8,7 +8,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lakegate/config"
 	"lakegate/internal/access"
 	"lakegate/internal/review"
 	"lakegate/workspace"
@@ -34,7 +33,7 @@ func whoCanCommand(global *flags) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		folder, err := config.Open(global.lake)
+		folder, err := global.open()
 		if err != nil {
 			return err
 		}

@@ -9,7 +9,7 @@ import (
 // Status is what the health checks report. They need no credential, so it
 // holds no name from the policy.
 type Status struct {
-	// Ready is false once the gateway has begun to shut down.
+	// Ready is false once the gateway has begun to shut down, and while a replica cannot confirm its policy.
 	Ready         bool   `json:"ready"`
 	PolicyVersion string `json:"policyVersion"`
 	// PolicyValid is false while an invalid edit leaves an older policy in force.

@@ -24,15 +24,23 @@ var (
 // names, and returns that key's id.
 type Verifier func(secretOf func(keyID string) (secret.Text, bool)) (keyID string, err error)
 
-func (l *Lake) begin(origin Origin) *Session {
-	return &Session{lake: l, snapshot: l.policy.Snapshot(), origin: origin}
+func (l *Lake) begin(origin Origin) (*Session, error) {
+	stale := l.policy.Current() // first, so that the snapshot is no older than what was confirmed
+	s := &Session{lake: l, snapshot: l.policy.Snapshot(), origin: origin}
+	if stale != nil {
+		return nil, s.refuse(stale.Error(), stale)
+	}
+	return s, nil
 }
 
 // Authenticate starts a session for the owner of the key that signed a request,
 // be it the policy's or an issued one. It audits a failure, and returns the
 // verifier's error, or one of kind Unavailable if the state cannot be read.
 func (l *Lake) Authenticate(origin Origin, verify Verifier) (*Session, error) {
-	s := l.begin(origin)
+	s, err := l.begin(origin)
+	if err != nil {
+		return nil, err
+	}
 	var found []accessKey
 	var unread error
 	keyID, err := verify(func(keyID string) (secret.Text, bool) {
@@ -61,7 +69,10 @@ func (l *Lake) Authenticate(origin Origin, verify Verifier) (*Session, error) {
 // AuthenticateTemporary is Authenticate for a temporary key with its session
 // token. A fault in the token is of kind Unauthenticated.
 func (l *Lake) AuthenticateTemporary(ctx context.Context, origin Origin, token string, verify Verifier) (*Session, error) {
-	s := l.begin(origin)
+	s, err := l.begin(origin)
+	if err != nil {
+		return nil, err
+	}
 	claims, key, err := l.keys.OpenTemporary(ctx, token)
 	if err != nil {
 		return nil, s.refuseToken(err)
@@ -86,7 +97,10 @@ func (l *Lake) AuthenticateTemporary(ctx context.Context, origin Origin, token s
 // the gateway's own. It audits a failure, which is of kind Unauthenticated, or
 // Unavailable if the token cannot be checked.
 func (l *Lake) AuthenticateBearer(ctx context.Context, origin Origin, token string) (*Session, error) {
-	s := l.begin(origin)
+	s, err := l.begin(origin)
+	if err != nil {
+		return nil, err
+	}
 	check := s.claimsOfIssuer
 	if keyring.LooksOurs(token) {
 		check = l.keys.OpenBearer

@@ -20,6 +20,8 @@ import (
 // Policy is where a Lake gets its rules, and saves changes to them.
 type Policy interface {
 	Snapshot() *access.Snapshot
+	// Current fails if the snapshot may be too far out of date to serve.
+	Current() error
 	Apply(change policyedit.Change) error
 }
 

@@ -19,7 +19,10 @@ var errSignerGone = fault.New(fault.BadSignature, "the credential behind the SAS
 
 // AuthenticateSharedKey is Authenticate, where the account may also be a workspace with an account key.
 func (l *Lake) AuthenticateSharedKey(origin Origin, account string, verify Verifier) (*Session, error) {
-	s := l.begin(origin)
+	s, err := l.begin(origin)
+	if err != nil {
+		return nil, err
+	}
 	key, name, ok := s.snapshot.AccountKey(account)
 	if !ok || name != account {
 		return l.Authenticate(origin, verify)
@@ -34,7 +37,10 @@ func (l *Lake) AuthenticateSharedKey(origin Origin, account string, verify Verif
 // AuthenticateSignature starts a session for the signer of a shared access
 // signature, confined to what that names. read parses it, and says what it is used for.
 func (l *Lake) AuthenticateSignature(ctx context.Context, origin Origin, read func() (*sas.Token, sas.Request, error)) (*Session, error) {
-	s := l.begin(origin)
+	s, err := l.begin(origin)
+	if err != nil {
+		return nil, err
+	}
 	token, request, err := read()
 	if err != nil {
 		return nil, s.refuse(err.Error(), err)

@@ -38,6 +38,8 @@ type Edit struct {
 	Folder string
 	// Files is nil to remove the folder.
 	Files map[string][]byte
+	// Author names who asked, for a database's list of versions.
+	Author string
 }
 
 // Field decodes a top-level field of a file. It leaves target alone if either is absent.
@@ -87,7 +89,7 @@ type Editor interface {
 
 // Retry plans an edit and saves it, and again if the files change in between.
 func Retry(editor Editor, plan func(*View) (Edit, error), approve func(after *View) error) error {
-	const tries = 5
+	const tries = 30 // replicas contend for one next version
 	for try := 1; ; try++ {
 		base := editor.View()
 		edit, err := plan(base)

@@ -52,7 +52,7 @@ func Run(ctx context.Context, folder *config.Folder, options Options) (err error
 
 	var draining atomic.Bool
 	health := admin.Handler(func() admin.Status {
-		return admin.Status{Ready: !draining.Load(), PolicyVersion: folder.Snapshot().Version(), PolicyValid: folder.Fault() == nil}
+		return admin.Status{Ready: !draining.Load() && folder.Current() == nil, PolicyVersion: folder.Snapshot().Version(), PolicyValid: folder.Fault() == nil}
 	}, handler.Metrics())
 	data, err := listen(ctx, settings.Listen, options.Listen, handler, settings.IdleTimeout, options.Log)
 	if err != nil {

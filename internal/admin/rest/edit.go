@@ -37,6 +37,7 @@ func (c *call) save(makeEdit plan) (o outcome, err error) {
 		if err = c.adopt(c.context(), view); err == nil {
 			o.edit, err = makeEdit()
 		}
+		o.edit.Author = c.session.Caller().Name
 		return o.edit, err
 	}, func(after *policyedit.View) error {
 		if o.after = after; c.flag("dryRun") {

@@ -1,6 +1,6 @@
 // Package keyring holds the secrets that the gateway itself issues: access keys,
 // and the signing keys behind its tokens. They are encrypted in the state and
-// read from it at each use, so that a command's change bites on the next request.
+// looked up at each use, so that a revocation bites at once, or within a second on a replica.
 package keyring
 
 import (
@@ -33,11 +33,11 @@ type Ring struct {
 	cipher cipher.AEAD
 }
 
-// Open takes the encryption key, or "" for the one in a file of the state folder.
+// Open takes the encryption key, or "" for a generated one, which is kept with the state.
 // It fails if the state was written under another.
 func Open(ctx context.Context, db *state.DB, stateDir string, key secret.Text) (ring *Ring, err error) {
 	if key == "" {
-		if key, err = keyFromFile(filepath.Join(stateDir, keyFile)); err != nil {
+		if key, err = generatedKey(ctx, db, stateDir); err != nil {
 			return nil, fmt.Errorf("the state's encryption key: %w", err)
 		}
 	}
@@ -57,6 +57,23 @@ func Open(ctx context.Context, db *state.DB, stateDir string, key secret.Text) (
 		return nil, err
 	}
 	return ring, nil
+}
+
+func generatedKey(ctx context.Context, db *state.DB, stateDir string) (secret.Text, error) {
+	if !db.IsShared() {
+		return keyFromFile(filepath.Join(stateDir, keyFile))
+	}
+	key, err := db.Setting(ctx, keyFile, rand.Text()+rand.Text())
+	return secret.Text(key), err
+}
+
+// SettingsToShare returns what must go with a single node's state, for replicas to read its secrets.
+func SettingsToShare(stateDir string, configured secret.Text) (map[string]string, error) {
+	if configured != "" {
+		return map[string]string{}, nil
+	}
+	key, err := keyFromFile(filepath.Join(stateDir, keyFile))
+	return map[string]string{keyFile: key.Reveal()}, err
 }
 
 func keyFromFile(path string) (secret.Text, error) {
