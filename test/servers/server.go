@@ -51,6 +51,7 @@ func Main(m *testing.M) (code int) {
 	defer Versity.stop()
 	defer Azurite.stop()
 	defer AzuriteTLS.stop()
+	defer Postgres.remove()
 	return m.Run()
 }
 
