@@ -82,6 +82,6 @@ func (s *Session) dropStaged(ctx context.Context, name string, beneathToo bool) 
 		err = s.lake.staging.Drop(ctx, name, nil)
 	}
 	if err != nil {
-		s.lake.log.Warn("unflushed data stays until it counts as abandoned", "requestId", s.origin.RequestID, "error", err)
+		s.lake.log.Warn("unflushed data stays until it counts as abandoned", s.origin.Request.LogID(), "error", err)
 	}
 }

@@ -8,7 +8,6 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
-	"os"
 	"sync/atomic"
 	"time"
 
@@ -16,6 +15,7 @@ import (
 
 	"lakegate/config"
 	"lakegate/internal/admin"
+	"lakegate/internal/audit"
 	"lakegate/proxy"
 )
 
@@ -37,7 +37,7 @@ func Run(ctx context.Context, folder *config.Folder, options Options) (err error
 	settings := folder.Settings()
 	auditLog := options.Stdout
 	if settings.AuditFile != "" {
-		file, openErr := os.OpenFile(settings.AuditFile, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
+		file, openErr := audit.OpenFile(settings.AuditFile, audit.Rotation{Bytes: settings.AuditFileBytes, Keep: settings.AuditFilesKept}, options.Log)
 		if openErr != nil {
 			return fmt.Errorf("the audit log: %w", openErr)
 		}
@@ -53,7 +53,7 @@ func Run(ctx context.Context, folder *config.Folder, options Options) (err error
 	var draining atomic.Bool
 	health := admin.Handler(func() admin.Status {
 		return admin.Status{Ready: !draining.Load(), PolicyVersion: folder.Snapshot().Version(), PolicyValid: folder.Fault() == nil}
-	})
+	}, handler.Metrics())
 	data, err := listen(ctx, settings.Listen, options.Listen, handler, settings.IdleTimeout, options.Log)
 	if err != nil {
 		return fmt.Errorf("the data port: %w", err)
@@ -63,6 +63,7 @@ func Run(ctx context.Context, folder *config.Folder, options Options) (err error
 	routes.Handle("/", handler.Admin(data.url))
 	routes.Handle("/healthz", health)
 	routes.Handle("/readyz", health)
+	routes.Handle("/metrics", health)
 	control, err := listen(ctx, settings.AdminListen, options.AdminListen, routes, settings.IdleTimeout, options.Log)
 	if err != nil {
 		return fmt.Errorf("the admin port: %w", err)

@@ -11,14 +11,16 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/google/uuid"
-
 	"lakegate/internal/audit"
 	"lakegate/internal/fault"
 	"lakegate/internal/jsonfile"
 	"lakegate/internal/lake"
 	"lakegate/internal/policyedit"
+	"lakegate/internal/telemetry"
 )
+
+// Protocol is what metrics and spans call the API's requests.
+const Protocol = "api"
 
 // API holds what the routes need.
 type API struct {
@@ -40,7 +42,10 @@ type API struct {
 func (a *API) Handler() http.Handler {
 	mux := http.NewServeMux()
 	for _, route := range routes() {
-		mux.HandleFunc(route.pattern, func(w http.ResponseWriter, r *http.Request) { a.serve(w, r, route) })
+		mux.HandleFunc(route.pattern, func(w http.ResponseWriter, r *http.Request) {
+			telemetry.RequestOf(r.Context()).Name(Protocol, route.name)
+			a.serve(w, r, route)
+		})
 	}
 	mux.HandleFunc("GET /v1/openapi.json", serveDescription)
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
@@ -52,7 +57,7 @@ func (a *API) Handler() http.Handler {
 }
 
 func (a *API) serve(w http.ResponseWriter, r *http.Request, route route) {
-	c := &call{api: a, w: w, r: r, id: uuid.NewString(), route: route}
+	c := &call{api: a, w: w, r: r, id: telemetry.RequestOf(r.Context()).ID(), route: route}
 	w.Header().Set("RequestId", c.id)
 	w.Header().Set("Cache-Control", "no-store")
 	w.Header().Set("X-Content-Type-Options", "nosniff")
@@ -71,7 +76,7 @@ func (a *API) serve(w http.ResponseWriter, r *http.Request, route route) {
 // authenticate takes a bearer token and nothing that a browser would send by itself, so no other site can make a call.
 func (c *call) authenticate() (err error) {
 	scheme, token, _ := strings.Cut(c.r.Header.Get("Authorization"), " ")
-	origin := lake.Origin{RequestID: c.id, Client: c.r.RemoteAddr, Operation: c.route.name, Resource: c.r.URL.Path}
+	origin := lake.Origin{Request: telemetry.RequestOf(c.context()), Client: c.r.RemoteAddr, Operation: c.route.name, Resource: c.r.URL.Path}
 	if !strings.EqualFold(scheme, "Bearer") {
 		return fault.New(fault.Unauthenticated, "the API takes a bearer token: an issuer's, or one from the data port's /_auth/oauth2/v2.0/token")
 	}
