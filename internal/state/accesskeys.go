@@ -51,11 +51,16 @@ func (db *DB) AccessKeysOf(ctx context.Context, ownerID string) ([]AccessKey, er
 
 // RevokeAccessKey drops a key's secret, and reports whether there is such a key.
 func (db *DB) RevokeAccessKey(ctx context.Context, id string) (found bool, err error) {
+	if !isText(id) {
+		return false, nil
+	}
 	count, err := db.exec(ctx, `UPDATE access_keys SET secret = '', revoked_ms = CASE revoked_ms WHEN 0 THEN $1 ELSE revoked_ms END WHERE id = $2`, time.Now().UnixMilli(), id)
 	return count > 0, db.changedCredentials(ctx, err)
 }
 
 // ForgetKeys drops every access key and signing key.
 func (db *DB) ForgetKeys(ctx context.Context) error {
-	return db.run(ctx, `DELETE FROM access_keys; DELETE FROM signing_keys`)
+	return db.changedCredentials(ctx, db.transactOnKeys(ctx, func(t *transaction) {
+		t.run(`DELETE FROM access_keys; DELETE FROM signing_keys`)
+	}))
 }

@@ -2,6 +2,7 @@ package state
 
 import (
 	"context"
+	"database/sql"
 	"errors"
 	"fmt"
 	"os"
@@ -42,7 +43,8 @@ func (db *DB) Adopt(ctx context.Context, first Policy, from Adoption) (Policy, e
 	}
 	if err := db.transactFor(ctx, 24*bulkPatience, func(t *transaction) {
 		commitPolicy(t, Policy{}, &first)
-		t.run(`DELETE FROM signing_keys; DELETE FROM settings`) // a command may have made them, and nothing was served with them
+		// A command may have made these, under another encryption key, and nothing was served with them.
+		t.run(`DELETE FROM access_keys; DELETE FROM signing_keys; DELETE FROM settings`)
 		for name, value := range from.Settings {
 			t.run(`INSERT INTO settings VALUES ($1, $2)`, name, value)
 		}
@@ -77,9 +79,7 @@ func copyTable(t *transaction, from *DB, table string) error {
 	for rows.Next() && t.err == nil {
 		row, marks := make([]any, len(columns)), make([]string, len(columns))
 		for i, column := range columns {
-			if row[i], marks[i] = new(any), fmt.Sprint("$", len(values)+i+1); column.DatabaseTypeName() == "BOOLEAN" {
-				row[i] = new(bool)
-			}
+			row[i], marks[i] = cellFor(column), fmt.Sprint("$", len(values)+i+1)
 		}
 		if err := rows.Scan(row...); err != nil {
 			return err
@@ -90,4 +90,14 @@ func copyTable(t *transaction, from *DB, table string) error {
 	}
 	flush()
 	return rows.Err()
+}
+
+func cellFor(column *sql.ColumnType) any {
+	switch column.DatabaseTypeName() {
+	case "BOOLEAN":
+		return new(bool)
+	case "INTEGER", "BIGINT":
+		return new(int64)
+	}
+	return new(string)
 }

@@ -22,7 +22,7 @@ var scanDelegationKey scanner[DelegationKey] = func(scan func(...any) error) (ke
 
 // AddDelegationKey drops every key that has ended, and saves a new one unless its account has the limit.
 func (db *DB) AddDelegationKey(ctx context.Context, key DelegationKey, limit int) (added bool, err error) {
-	err = db.transact(ctx, func(t *transaction) {
+	err = db.transactOnKeys(ctx, func(t *transaction) {
 		t.run(`DELETE FROM delegation_keys WHERE expires_ms <= $1
 			OR signing_key_id IN (SELECT id FROM signing_keys WHERE expires_ms BETWEEN 1 AND $1)`, time.Now().UnixMilli())
 		added = t.run(`INSERT INTO delegation_keys SELECT $1, $2, $3, $4, $5, $6 WHERE (SELECT COUNT(*) FROM delegation_keys WHERE account_id = $7) < $8`,
@@ -44,6 +44,9 @@ func (db *DB) DelegationKey(ctx context.Context, id string) (*DelegationKey, err
 }
 
 func (db *DB) delegationKey(ctx context.Context, id string) (*DelegationKey, error) {
+	if !isText(id) {
+		return nil, nil
+	}
 	used := db.mirror().delegation
 	if used != nil {
 		if key, held := used.Get(id); held {

@@ -93,7 +93,7 @@ func (s *shared) listen(ctx context.Context, connected func()) error {
 		if err := s.catchUp(ctx, connection); err != nil {
 			return err
 		}
-		waiting, cancel := context.WithTimeout(ctx, pollInterval)
+		waiting, cancel := context.WithTimeout(ctx, s.poll)
 		_, err := connection.WaitForNotification(waiting)
 		if cancel(); err != nil && !errors.Is(err, context.DeadlineExceeded) {
 			return err

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -132,6 +133,9 @@ func keysOf(alone bool, names []string) (shared, exclusive []int64) {
 // Try takes the locks for a claim, or returns nil if another replica is in the way.
 // So is a rename that has not ended, unless the claim is to resume that.
 func (l *Locks) Try(ctx context.Context, alone, resuming bool, names []string) (release func(), err error) {
+	if !isText(strings.Join(names, "/")) { // an error on the connection would end every claim
+		return nil, errNotText
+	}
 	shared, exclusive := keysOf(alone, names)
 	if resuming {
 		names = []string{}

@@ -3,6 +3,7 @@ package state
 import (
 	"context"
 	"encoding/json"
+	"slices"
 	"strings"
 )
 
@@ -29,11 +30,13 @@ const (
 		next_node = excluded.next_node, unsettled = excluded.unsettled`
 )
 
-// nodesIn takes the function that gives the values of a JSON list.
-func nodesIn(list string) string {
-	return `SELECT '', nodes.path, node, etag, size, next_node, unsettled
-		FROM ` + list + ` AS wanted CROSS JOIN nodes WHERE item = $1 AND nodes.path = wanted.value`
-}
+// These look up each path of a JSON list. Both are put so that the planner cannot choose to read the whole item.
+const (
+	sqliteNodes = `SELECT '', nodes.path, node, etag, size, next_node, unsettled
+		FROM json_each($2) AS wanted CROSS JOIN nodes WHERE item = $1 AND nodes.path = wanted.value`
+	postgresNodes = `SELECT '', path, node, etag, size, next_node, unsettled
+		FROM json_array_elements_text($2::json) AS wanted, LATERAL (SELECT * FROM nodes WHERE item = $1 AND path = wanted.value LIMIT 1) AS found`
+)
 
 // end returns the least path that is greater than all of a folder's subtree, or than a file.
 func end(path string) string {
@@ -48,7 +51,7 @@ func end(path string) string {
 
 // Nodes returns those of the paths that have one, in one query.
 func (db *DB) Nodes(ctx context.Context, item string, paths []string) (map[string]Node, error) {
-	encoded, err := json.Marshal(paths)
+	encoded, err := json.Marshal(append([]string{}, paths...)) // never null
 	if err != nil {
 		return nil, err
 	}
@@ -104,10 +107,10 @@ func (db *DB) EditNodes(ctx context.Context, edit NodeEdit) error {
 }
 
 func (edit NodeEdit) within(t *transaction) {
-	for _, n := range edit.Remove {
+	for _, n := range inOrder(edit.Remove) {
 		t.run(`DELETE FROM nodes WHERE item = $1 AND path >= $2 AND path < $3`, n.Item, n.Path, end(n.Path))
 	}
-	for _, n := range edit.RemoveUnchanged {
+	for _, n := range inOrder(edit.RemoveUnchanged) {
 		t.run(`DELETE FROM nodes WHERE item = $1 AND path = $2 AND etag = $3 AND next_node = $4`, n.Item, n.Path, n.ETag, n.Next)
 	}
 	if c := edit.Copy; c != nil {
@@ -115,10 +118,15 @@ func (edit NodeEdit) within(t *transaction) {
 			CASE WHEN $5 AND etag <> '' THEN node ELSE next_node END, unsettled
 			FROM nodes WHERE item = $1 AND path > $2 AND path < $3`, c.Item, c.From, end(c.From), c.To, c.NewETags)
 	}
-	for _, n := range edit.Save {
+	for _, n := range inOrder(edit.Save) {
 		t.run(replaceNode, n.Item, n.Path, n.Current, n.ETag, n.Size, n.Next, n.Unsettled)
 	}
-	for _, n := range edit.Add {
+	for _, n := range inOrder(edit.Add) {
 		t.run(insertNode+`NOTHING`, n.Item, n.Path, n.Current, n.ETag, n.Size, n.Next, n.Unsettled)
 	}
+}
+
+// inOrder keeps two transactions from each locking a row that the other wants next.
+func inOrder(nodes []Node) []Node {
+	return slices.SortedStableFunc(slices.Values(nodes), func(a, b Node) int { return strings.Compare(a.Path, b.Path) })
 }

@@ -22,6 +22,8 @@ const maxConnections = 12
 // shared is what a DB has only on PostgreSQL.
 type shared struct {
 	config *pgx.ConnConfig
+	// poll is pollInterval, but for tests.
+	poll time.Duration
 
 	mutex         sync.Mutex
 	subscriptions []*subscription
@@ -46,6 +48,8 @@ func parseURL(url secret.Text) (*pgx.ConnConfig, error) {
 	config.RuntimeParams["application_name"] = cmp.Or(config.RuntimeParams["application_name"], "lakegate")
 	// A replica that dies within a transaction must not keep the others from its rows.
 	config.RuntimeParams["idle_in_transaction_session_timeout"] = "15s"
+	// Each statement must see what others have committed, whatever the server's default is.
+	config.RuntimeParams["default_transaction_isolation"] = "read committed"
 	return config, nil
 }
 
@@ -59,9 +63,9 @@ func Connect(ctx context.Context, url secret.Text) (*DB, error) {
 	pool.SetMaxOpenConns(maxConnections)
 	pool.SetMaxIdleConns(maxConnections)
 	pool.SetConnMaxIdleTime(5 * time.Minute)
-	db := &DB{writer: pool, readers: pool, shared: &shared{config: config}}
+	db := &DB{writer: pool, readers: pool, shared: &shared{config: config, poll: pollInterval}}
 	if err = db.migrateAlone(ctx); err == nil {
-		db.nodesByPath, err = pool.PrepareContext(ctx, nodesIn("json_array_elements_text($2::json)"))
+		db.nodesByPath, err = pool.PrepareContext(ctx, postgresNodes)
 	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("the database %s at %s:%d: %w", config.Database, config.Host, config.Port, err), pool.Close())

@@ -52,9 +52,19 @@ func (db *DB) AddFirstSigningKey(ctx context.Context, key SigningKey) error {
 // RotateSigningKey makes a key the current one. No earlier key lasts beyond the grace.
 func (db *DB) RotateSigningKey(ctx context.Context, key SigningKey, grace time.Duration) error {
 	now := time.Now()
-	return db.changedCredentials(ctx, db.transact(ctx, func(t *transaction) {
+	return db.changedCredentials(ctx, db.transactOnKeys(ctx, func(t *transaction) {
 		t.run(`UPDATE signing_keys SET expires_ms = $1 WHERE expires_ms = 0 OR expires_ms > $1`, now.Add(grace).UnixMilli())
 		t.run(`DELETE FROM signing_keys WHERE expires_ms <= $1`, now.UnixMilli())
 		t.run(`INSERT INTO signing_keys VALUES ($1, $2, 0)`, key.ID, key.Sealed)
 	}))
+}
+
+// transactOnKeys runs one at a time, as every transaction does in SQLite, so that each sees the keys of the last.
+func (db *DB) transactOnKeys(ctx context.Context, do func(*transaction)) error {
+	return db.transact(ctx, func(t *transaction) {
+		if db.shared != nil {
+			t.run(`SELECT pg_advisory_xact_lock(hashtext('lakegate'), 2)`)
+		}
+		do(t)
+	})
 }

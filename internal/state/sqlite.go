@@ -10,11 +10,9 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/pressly/goose/v3"
 	"golang.org/x/sys/unix"
-	"modernc.org/sqlite"
-	sqlite3 "modernc.org/sqlite/lib"
+	_ "modernc.org/sqlite" // the driver
 )
 
 const (
@@ -55,7 +53,7 @@ func Open(ctx context.Context, dir string) (*DB, error) {
 	}
 	db.readers.SetMaxOpenConns(maxReaders)
 	db.readers.SetMaxIdleConns(maxReaders)
-	if db.nodesByPath, err = db.readers.PrepareContext(ctx, nodesIn("json_each($2)")); err != nil {
+	if db.nodesByPath, err = db.readers.PrepareContext(ctx, sqliteNodes); err != nil {
 		return nil, errors.Join(err, db.readers.Close(), db.writer.Close())
 	}
 	return db, nil
@@ -89,11 +87,4 @@ func lock(path string, flags, how int) (unlock func(), err error) {
 		return nil, errors.Join(err, file.Close())
 	}
 	return func() { _ = file.Close() }, nil
-}
-
-func isFull(err error) bool {
-	const diskFull = "53100"
-	local, isLocal := errors.AsType[*sqlite.Error](err)
-	remote, isRemote := errors.AsType[*pgconn.PgError](err)
-	return isLocal && local.Code() == sqlite3.SQLITE_FULL || isRemote && remote.Code == diskFull
 }

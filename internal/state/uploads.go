@@ -53,6 +53,9 @@ func (db *DB) Upload(ctx context.Context, id string) (*Upload, error) {
 
 // UploadsAfter returns the uploads that follow a path and id, in that order.
 func (db *DB) UploadsAfter(ctx context.Context, path, id string, limit int) ([]Upload, error) {
+	if db.shared != nil && !isText(path+id) { // a client's marker may be any bytes
+		return scanUpload.query(ctx, db, selectUploads+`WHERE (convert_to(path, 'UTF8'), convert_to(id, 'UTF8')) > ($1, $2) ORDER BY path, id LIMIT $3`, []byte(path), []byte(id), limit)
+	}
 	return scanUpload.query(ctx, db, selectUploads+`WHERE (path, id) > ($1, $2) ORDER BY path, id LIMIT $3`, path, id, limit)
 }
 
@@ -69,11 +72,15 @@ func (db *DB) RemoveUpload(ctx context.Context, id string) error {
 
 // AddPartChecksum records the checksum of one version of a part, if its upload is still open.
 func (db *DB) AddPartChecksum(ctx context.Context, uploadID string, part object.Part) error {
-	return db.run(ctx, `
+	err := db.run(ctx, `
 		INSERT INTO part_checksums (upload_id, number, etag, algorithm, value)
 		SELECT id, $2, $3, $4, $5 FROM uploads WHERE id = $1
 		ON CONFLICT (upload_id, number, etag) DO UPDATE SET algorithm = excluded.algorithm, value = excluded.value`,
 		uploadID, part.Number, part.ETag, part.Checksum.Algorithm, part.Checksum.Value)
+	if codeOf(err) == foreignKeyViolation { // it ended during the statement
+		return nil
+	}
+	return err
 }
 
 var scanPartChecksum scanner[object.Part] = func(scan func(...any) error) (p object.Part, err error) {

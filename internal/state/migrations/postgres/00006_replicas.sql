@@ -54,15 +54,28 @@ END $$;
 -- try_claim takes all the locks or none. A rename's names stay closed after its replica's locks have died with it.
 CREATE FUNCTION try_claim(shared BIGINT[], alone BIGINT[], names TEXT[]) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
-    got_shared BIGINT[] := ARRAY(SELECT key FROM unnest(shared) AS key WHERE pg_try_advisory_lock_shared(key));
-    got_alone  BIGINT[] := ARRAY(SELECT key FROM unnest(alone) AS key WHERE pg_try_advisory_lock(key));
+    got_shared BIGINT[] := '{}';
+    got_alone  BIGINT[] := '{}';
+    key        BIGINT;
 BEGIN
-    IF cardinality(got_shared) = cardinality(shared) AND cardinality(got_alone) = cardinality(alone) AND NOT EXISTS (
-        SELECT FROM renames, unnest(ARRAY[source_name, target_name]) AS moving, unnest(names) AS name
-        WHERE starts_with(name || '/', moving || '/') OR cardinality(alone) > 0 AND starts_with(moving, name || '/')
-    ) THEN
+    <<taking>>
+    BEGIN
+        FOREACH key IN ARRAY shared LOOP
+            EXIT taking WHEN NOT pg_try_advisory_lock_shared(key);
+            got_shared := got_shared || key;
+        END LOOP;
+        FOREACH key IN ARRAY alone LOOP
+            EXIT taking WHEN NOT pg_try_advisory_lock(key);
+            got_alone := got_alone || key;
+        END LOOP;
+        EXIT taking WHEN EXISTS (
+            SELECT FROM renames, unnest(ARRAY[source_name, target_name]) AS moving, unnest(names) AS name
+            WHERE starts_with(name || '/', moving || '/') OR cardinality(alone) > 0 AND starts_with(moving, name || '/')
+        );
         RETURN true;
-    END IF;
+    EXCEPTION WHEN out_of_memory THEN
+        NULL; -- The server's table of locks is full. This claim waits, and the replica keeps its others.
+    END;
     PERFORM release_claim(got_shared, got_alone);
     RETURN false;
 END $$;
