@@ -21,6 +21,8 @@ type leaseTable struct {
 	db     *state.DB
 	mutex  sync.Mutex
 	byName map[string]lease.Lease
+	// loading keeps a load that began before a change from landing after it.
+	loading sync.Mutex
 }
 
 func (t *leaseTable) start(ctx context.Context, db *state.DB) error {
@@ -31,6 +33,8 @@ func (t *leaseTable) start(ctx context.Context, db *state.DB) error {
 }
 
 func (t *leaseTable) load(ctx context.Context) error {
+	t.loading.Lock()
+	defer t.loading.Unlock()
 	byName, err := t.db.Leases(ctx)
 	if err == nil {
 		t.mutex.Lock()
@@ -75,6 +79,8 @@ func (t *leaseTable) set(ctx context.Context, name string, l lease.Lease) error 
 	if err := t.db.SetLease(context.WithoutCancel(ctx), name, l); err != nil {
 		return err
 	}
+	t.loading.Lock()
+	defer t.loading.Unlock()
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	if t.byName[name] = l; l.ID == "" {
