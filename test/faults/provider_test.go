@@ -15,7 +15,7 @@ func TestAProviderThatIsDown(t *testing.T) {
 	w := tap(t, settings, "jwksUrl")
 	lake := salesLake(Disk.NewStore(t, old), nil)
 	lake["gateway.json"].(Object)["issuers"] = Object{"main": settings}
-	lake["principals.json"].(Object)["users"].([]Object)[0]["identities"] = []Object{{"issuer": "main", "subject": "job"}} //nolint:errcheck // as Users makes it
+	lake["principals.json"].(Object)["users"].([]Object)[0]["identities"] = []Object{{"issuer": "main", "subject": "job"}}
 	c := Start(t, lake).As(t, "bob")
 	withToken := func(token string) calls {
 		dfs, blob := c.DFS(), c.Blob()

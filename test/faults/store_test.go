@@ -163,9 +163,9 @@ func TestABrokenUploadLeavesTheOldObject(t *testing.T) {
 		Eventually(t, "the append is taken", func() bool { return c.DFS().Append(files+"dfs", len(files+"dfs"), content).Status == 202 })
 		uploads := writes(c, files, content).and(calls{"dfs put": func() *Reply { return c.DFS().Flush(files+"dfs", len(files+"dfs")+len(content)) }})
 		for _, f := range []fault{reset, w.blackHole} {
-			w.set(only(func(r *http.Request) bool { return r.Method == http.MethodPut }, func(w http.ResponseWriter, r *http.Request, real http.Handler) {
+			w.set(only(func(r *http.Request) bool { return r.Method == http.MethodPut }, func(w http.ResponseWriter, r *http.Request, server http.Handler) {
 				_, _ = io.CopyN(io.Discard, r.Body, 64<<10)
-				f(w, r, real)
+				f(w, r, server)
 			}))
 			uploads.fail(t, unavailable)
 		}
@@ -193,12 +193,12 @@ func TestWhatIsRightlySlowIsNotCutOff(t *testing.T) {
 	Eventually(t, "the file is put", func() bool { return c.Put(files+"large", content).Status == 200 })
 	upload := c.StartUpload(files + "joined")
 	etag := upload.PutPart(1, "part").OK().ETag()
-	w.set(func(out http.ResponseWriter, r *http.Request, real http.Handler) {
+	w.set(func(out http.ResponseWriter, r *http.Request, server http.Handler) {
 		switch {
 		case r.Method == http.MethodPost || r.Header.Get("X-Amz-Copy-Source") != "":
 			time.Sleep(longer)
 		case isDownload(r) && strings.HasSuffix(r.URL.Path, old):
-			_, body := record(out, r, real)
+			_, body := record(out, r, server)
 			for _, b := range body {
 				_, _ = out.Write([]byte{b})
 				_ = http.NewResponseController(out).Flush()
@@ -206,7 +206,7 @@ func TestWhatIsRightlySlowIsNotCutOff(t *testing.T) {
 			}
 			return
 		}
-		real.ServeHTTP(out, r)
+		server.ServeHTTP(out, r)
 	})
 	calls{
 		"s3 complete":  func() *Reply { return upload.Complete([]string{etag}) },

@@ -28,7 +28,7 @@ type wire struct {
 }
 
 // A fault serves a request in place of the real server.
-type fault func(w http.ResponseWriter, r *http.Request, real http.Handler)
+type fault func(w http.ResponseWriter, r *http.Request, server http.Handler)
 
 // tap puts a wire before the URL in one field of some settings.
 func tap(t *testing.T, settings Object, field string) *wire {
@@ -111,11 +111,11 @@ func answer(status int, s3Code, azureCode string) fault {
 
 // only confines a fault to some requests.
 func only(applies func(*http.Request) bool, f fault) fault {
-	return func(w http.ResponseWriter, r *http.Request, real http.Handler) {
+	return func(w http.ResponseWriter, r *http.Request, server http.Handler) {
 		if applies(r) {
-			f(w, r, real)
+			f(w, r, server)
 		} else {
-			real.ServeHTTP(w, r)
+			server.ServeHTTP(w, r)
 		}
 	}
 }
@@ -127,9 +127,9 @@ func isListing(r *http.Request) bool {
 func isDownload(r *http.Request) bool { return r.Method == http.MethodGet && !isListing(r) }
 
 // record returns the real server's body, and passes its head on.
-func record(w http.ResponseWriter, r *http.Request, real http.Handler) (status int, body []byte) {
+func record(w http.ResponseWriter, r *http.Request, server http.Handler) (status int, body []byte) {
 	reply := httptest.NewRecorder()
-	real.ServeHTTP(reply, r)
+	server.ServeHTTP(reply, r)
 	maps.Copy(w.Header(), reply.Header())
 	w.Header().Set("Content-Length", strconv.Itoa(reply.Body.Len()))
 	return reply.Code, reply.Body.Bytes()
@@ -137,19 +137,19 @@ func record(w http.ResponseWriter, r *http.Request, real http.Handler) (status i
 
 // halfway sends half of the real reply before another fault.
 func halfway(then fault) fault {
-	return func(w http.ResponseWriter, r *http.Request, real http.Handler) {
-		status, body := record(w, r, real)
+	return func(w http.ResponseWriter, r *http.Request, server http.Handler) {
+		status, body := record(w, r, server)
 		w.WriteHeader(status)
 		_, _ = w.Write(body[:len(body)/2])
 		_ = http.NewResponseController(w).Flush()
-		then(w, r, real)
+		then(w, r, server)
 	}
 }
 
 // rewritten sends another body than the real one, as a reply that HTTP takes for whole.
 func rewritten(change func([]byte) []byte) fault {
-	return func(w http.ResponseWriter, r *http.Request, real http.Handler) {
-		status, body := record(w, r, real)
+	return func(w http.ResponseWriter, r *http.Request, server http.Handler) {
+		status, body := record(w, r, server)
 		w.Header().Del("Content-Length")
 		w.WriteHeader(status)
 		_, _ = w.Write(change(body))
