@@ -40,14 +40,14 @@ func (f *Folder) Faults() []Problem {
 func (f *Folder) Save(base *policyedit.View, edit policyedit.Edit, approve func(after *policyedit.View) error) error {
 	f.loading.Lock()
 	defer f.loading.Unlock()
-	if f.seen.changed() {
+	if f.seen.sources.changed() {
 		_ = f.reload() // Fault keeps the error
 	}
 	if f.Fault() != nil {
 		return policyedit.ErrFaulty
 	}
 	trial := f.load(&edit)
-	if f.Snapshot().Version() != base.Version() || f.seen.changed() {
+	if f.Snapshot().Version() != base.Version() || f.seen.sources.changed() {
 		return policyedit.ErrStale
 	}
 	if faults := slices.DeleteFunc(trial.problems(), func(p Problem) bool { return p.Warning }); len(faults) > 0 {
@@ -69,15 +69,18 @@ func (f *Folder) Save(base *policyedit.View, edit policyedit.Edit, approve func(
 	case err != nil:
 		return err
 	}
+	for name, data := range edit.Files {
+		trial.sources[trial.resolve(name)] = &source{data: data}
+	}
+	f.seen = trial.reading // so what was just written is not loaded again, unless it made or removed a folder
 	f.inForce.Store(after)
 	return nil
 }
 
 // stillHolds compares the files to be replaced by content, since a file system's times may be too coarse.
 func (l *loader) stillHolds(base *policyedit.View, edit policyedit.Edit) bool {
-	fresh := sources{stamps: map[string]stamp{}}
 	for name := range edit.Files {
-		if data, err := fresh.readFile(l.resolve(name)); !bytes.Equal(data, base.Files[name]) || err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if data, err := readFile(l.resolve(name)); !bytes.Equal(data, base.Files[name]) || err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return false
 		}
 	}

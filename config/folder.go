@@ -30,8 +30,8 @@ type Folder struct {
 	applying sync.Mutex
 	// loading is held while the folder is read or edited.
 	loading sync.Mutex
-	// seen are the sources of the latest load, valid or not.
-	seen      sources
+	// seen is what the latest load read, valid or not.
+	seen      reading
 	observers []func(took time.Duration, err error)
 }
 
@@ -112,10 +112,10 @@ func (f *Folder) Fault() error { return *f.fault.Load() }
 
 func (f *Folder) load(overlay *policyedit.Edit) *loader {
 	if f.replica != nil {
-		return f.replica.load(overlay)
+		return f.replica.load(overlay, f.seen)
 	}
 	if current := f.inForce.Load(); current != nil {
-		l := load(f.dir, current.required, overlay)
+		l := load(f.dir, current.required, overlay, following(f.seen))
 		l.enforceTests()
 		return l
 	}
@@ -129,9 +129,10 @@ func (f *Folder) reload() error {
 	// A load that overlaps a change, such as a swap of the whole folder, may mix
 	// two versions. But a stream of edits must not keep them all from taking effect.
 	for tries := 1; tries < 3 && l.sources.changed(); tries++ {
+		f.seen = l.reading
 		l = f.load(nil)
 	}
-	f.seen = l.sources
+	f.seen = l.reading
 	err := faultsIn(l.problems())
 	if err == nil {
 		f.inForce.Store(l.version())

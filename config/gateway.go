@@ -23,6 +23,7 @@ type gatewayForm struct {
 	Listen       listenForm                   `field:"listen" doc:"The data port. Default 127.0.0.1:9100."`
 	AdminListen  listenForm                   `field:"adminListen" doc:"The port for health checks and metrics. Default 127.0.0.1:9101."`
 	TLS          tlsForm                      `field:"tls" doc:"TLS for each port that has none of its own."`
+	PublicURL    jsonfile.Text                `field:"publicUrl" doc:"Where clients find the data port, such as a load balancer. Default: the port's own address."`
 	Domains      []jsonfile.Text              `field:"domains" doc:"The gateway's host names, for requests to BUCKET.DOMAIN."`
 	Admins       []jsonfile.Text              `field:"admins" doc:"The gateway's operators. This gives them no data."`
 	DefaultStore jsonfile.Text                `field:"defaultStore" doc:"The store of items that name none."`

@@ -102,7 +102,7 @@ func (l *loader) roots(file jsonfile.Text) string {
 	if !file.IsSet() || l.withoutSecrets {
 		return ""
 	}
-	data, err := l.sources.readFile(l.resolve(file.Value))
+	data, err := l.readLocal(file.Value, false)
 	if err != nil {
 		file.Errorf("%s cannot be read: %v", file.Value, err)
 	} else if !x509.NewCertPool().AppendCertsFromPEM(data) {

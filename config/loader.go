@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"hash"
 	"io/fs"
-	"os"
 	"path"
 	"path/filepath"
 	"slices"
@@ -50,7 +49,9 @@ type loader struct {
 	// required holds what files set that must not lapse by accident, and requiredBefore the same of the policy in force.
 	required, requiredBefore map[requirement]bool
 
-	sources sources
+	// reading is what this load reads, and earlier what the one before it did.
+	reading
+	earlier reading
 	files   []*jsonfile.File
 	digest  hash.Hash
 
@@ -76,10 +77,18 @@ type loader struct {
 	snapshot *access.Snapshot
 }
 
+// A reading spares the next load the files that have not changed.
+type reading struct {
+	sources sources
+	decoded map[string]*jsonfile.Memo
+}
+
+func following(earlier reading) func(*loader) { return func(l *loader) { l.earlier = earlier } }
+
 func newLoader(dir string) *loader {
 	return &loader{
 		dir: dir, overlay: &policyedit.Edit{}, texts: map[string][]byte{}, required: map[requirement]bool{},
-		sources: sources{stamps: map[string]stamp{}}, digest: sha256.New(),
+		reading: reading{sources{}, map[string]*jsonfile.Memo{}}, digest: sha256.New(),
 	}
 }
 
@@ -165,8 +174,9 @@ func (l *loader) decode(name string, form any) fileState {
 		}
 	}
 	l.texts[name] = data
-	_, _ = fmt.Fprintf(l.digest, "%q %d\n%s", name, len(data), data)
-	if !l.newFile(name).Decode(data, form) {
+	memo := jsonfile.DecodeAfter(l.earlier.decoded[name], name, data, form)
+	l.decoded[name], l.files = memo, append(l.files, memo.File)
+	if _, _ = fmt.Fprintf(l.digest, "%q %s", name, memo.Sum[:]); !memo.IsObject {
 		return fileBroken
 	}
 	return fileRead
@@ -176,7 +186,18 @@ func (l *loader) readFile(name string) ([]byte, error) {
 	if l.stored != nil {
 		return l.stored.read(name)
 	}
-	return l.sources.readFile(l.resolve(name))
+	return l.readLocal(name, false)
+}
+
+// readLocal reads from this machine, whether the policy's files are there or not.
+func (l *loader) readLocal(name string, isFolder bool) ([]byte, error) {
+	path := l.resolve(name)
+	found := l.sources[path]
+	if found == nil || found.isFolder != isFolder { // a secret's file may be named many times
+		found = look(path, isFolder, l.earlier.sources[path])
+		l.sources[path] = found
+	}
+	return found.data, found.err
 }
 
 type requirement struct{ file, what string }
@@ -220,22 +241,18 @@ func (l *loader) subfolders(dir string, expected ...string) (names []string) {
 	return names
 }
 
-// subfoldersOnDisk warns of JSON files that will not
-// be read. It passes over dot-files, such as those of git and Kubernetes.
-func (l *loader) subfoldersOnDisk(dir string, expected []string) []string {
-	entries, err := l.sources.readDir(l.resolve(dir))
+// subfoldersOnDisk warns of JSON files that will not be read.
+func (l *loader) subfoldersOnDisk(dir string, expected []string) (names []string) {
+	entries, err := l.readLocal(dir, true)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		l.about(dir).Errorf("cannot be read: %v", err)
 	}
-	var names []string
-	for _, entry := range entries {
-		name := entry.Name()
-		if strings.HasPrefix(name, ".") || slices.Contains(expected, name) {
-			continue
-		}
-		if stat, err := os.Stat(l.resolve(path.Join(dir, name))); err == nil && stat.IsDir() {
+	for entry := range strings.SplitSeq(string(entries), "\x00") {
+		switch name, isFolder := strings.CutSuffix(entry, "/"); {
+		case slices.Contains(expected, name):
+		case isFolder:
 			names = append(names, name)
-		} else if strings.Contains(strings.ToLower(name), ".json") && len(expected) > 0 {
+		case strings.Contains(strings.ToLower(name), ".json") && len(expected) > 0:
 			l.about(path.Join(dir, name)).Warnf("this file is not read; did you mean %s?", jsonfile.Nearest(name, expected))
 		}
 	}

@@ -38,8 +38,8 @@ func openReplica(ctx context.Context, local *loader) (*Folder, error) {
 }
 
 // load enforces tests only on an edit: what is committed has passed them, and all replicas must agree on it.
-func (r *replica) load(overlay *policyedit.Edit) *loader {
-	l := load(r.local.dir, nil, overlay, from(r.latest.Files, r.local))
+func (r *replica) load(overlay *policyedit.Edit, earlier reading) *loader {
+	l := load(r.local.dir, nil, overlay, from(r.latest.Files, r.local), following(earlier))
 	if overlay != nil {
 		l.enforceTests()
 	}
@@ -84,7 +84,7 @@ func (f *Folder) commit(trial *loader, after *version, author string) error {
 	} else if err != nil {
 		return err
 	}
-	r.latest, r.isServed, f.seen = next, true, trial.sources
+	r.latest, r.isServed, f.seen = next, true, trial.reading
 	f.inForce.Store(after)
 	return nil
 }

@@ -37,7 +37,7 @@ func (l *loader) secret(form secretForm) secret.Text {
 	case source.Env.IsSet():
 		value, at, origin = os.Getenv(source.Env.Value), source.Env.Pos, "the environment variable "+source.Env.Value
 	default:
-		data, err := l.sources.readFile(l.resolve(source.File.Value))
+		data, err := l.readLocal(source.File.Value, false)
 		if err != nil {
 			source.File.Errorf("the secret's file %s cannot be read: %v", source.File.Value, err)
 			return ""

@@ -16,6 +16,8 @@ import (
 // Their paths are absolute.
 type Settings struct {
 	Listen, AdminListen Listener
+	// PublicURL is where clients find the data port, or empty if that is its own address.
+	PublicURL string
 	// Domains are the host names below which a name stands for a bucket.
 	Domains []string
 	// AuditFile is empty for standard output.
@@ -79,11 +81,15 @@ func (l *loader) loadSettings(form *gatewayForm) {
 	l.settings = Settings{
 		Listen:      l.listener(form.Listen, form.TLS, "127.0.0.1:9100"),
 		AdminListen: l.listener(form.AdminListen, form.TLS, "127.0.0.1:9101"),
+		PublicURL:   strings.TrimRight(form.PublicURL.Value, "/"),
 		Domains:     domains(form.Domains),
 		StateDir:    l.resolve(cmp.Or(form.StateDir.Value, ".state")),
 		IdleTimeout: time.Duration(positive(form.Limits.Idle, 60)) * time.Second,
 		StaleAfter:  time.Duration(positive(form.Limits.Stale, 30)) * time.Second,
 		Database:    l.secret(form.Database),
+	}
+	if address, ok := parseURL(form.PublicURL); ok && strings.Trim(address.Path, "/") != "" {
+		form.PublicURL.Errorf("the gateway is served at the root, so its URL has no path")
 	}
 	if l.settings.StaleAfter < 2*time.Second {
 		form.Limits.Stale.Errorf("a replica needs at least 2 seconds to confirm its policy")

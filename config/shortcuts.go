@@ -37,27 +37,30 @@ type shortcutForm struct {
 	Transform   jsonfile.Refused `field:"transform" doc:"shortcut transforms"`
 }
 
+// targetForm has pointers because a policy may hold a hundred thousand.
 type targetForm struct {
 	jsonfile.Pos
-	Type    jsonfile.Text `field:"type" doc:"The name of the field that holds the target."`
-	OneLake struct {
-		jsonfile.Pos
-		Workspace  jsonfile.Text    `field:"workspaceId,required" doc:"A name or an id."`
-		Item       jsonfile.Text    `field:"itemId,required" doc:"NAME.Type or an id."`
-		Path       jsonfile.Text    `field:"path,required" doc:"A folder, starting with Files or Tables unless the item is a Filesystem."`
-		Connection jsonfile.Refused `field:"connectionId" doc:"internal shortcuts with a delegated identity"`
-	} `field:"oneLake" doc:"An internal shortcut: the caller is checked at the target."`
-	AmazonS3     bucketTargetForm `field:"amazonS3"`
-	S3Compatible bucketTargetForm `field:"s3Compatible"`
-	Google       bucketTargetForm `field:"googleCloudStorage"`
-	Disk         diskTargetForm   `field:"disk"`
+	Type         jsonfile.Text       `field:"type" doc:"The name of the field that holds the target."`
+	OneLake      *internalTargetForm `field:"oneLake" doc:"An internal shortcut: the caller is checked at the target."`
+	AmazonS3     *bucketTargetForm   `field:"amazonS3"`
+	S3Compatible *bucketTargetForm   `field:"s3Compatible"`
+	Google       *bucketTargetForm   `field:"googleCloudStorage"`
+	Disk         *diskTargetForm     `field:"disk"`
 
-	ADLS      containerTargetForm `field:"adlsGen2"`
-	Blob      containerTargetForm `field:"azureBlobStorage"`
-	Dataverse dataverseTargetForm `field:"dataverse"`
+	ADLS      *containerTargetForm `field:"adlsGen2"`
+	Blob      *containerTargetForm `field:"azureBlobStorage"`
+	Dataverse *dataverseTargetForm `field:"dataverse"`
 
 	SharePoint jsonfile.Refused `field:"oneDriveSharePoint" doc:"shortcuts to OneDrive and SharePoint"`
 	DataShare  jsonfile.Refused `field:"externalDataShare" doc:"external data shares"`
+}
+
+type internalTargetForm struct {
+	jsonfile.Pos
+	Workspace  jsonfile.Text    `field:"workspaceId,required" doc:"A name or an id."`
+	Item       jsonfile.Text    `field:"itemId,required" doc:"NAME.Type or an id."`
+	Path       jsonfile.Text    `field:"path,required" doc:"A folder, starting with Files or Tables unless the item is a Filesystem."`
+	Connection jsonfile.Refused `field:"connectionId" doc:"internal shortcuts with a delegated identity"`
 }
 
 type shortcutEntry struct {
@@ -99,14 +102,14 @@ func (l *loader) aim(shortcut *shortcuts.Shortcut, form *targetForm) bool {
 		given bool
 		aim   func() bool
 	}{
-		{"oneLake", form.OneLake.IsSet(), func() bool { return l.aimInside(shortcut, form) }},
-		{"amazonS3", form.AmazonS3.IsSet(), func() bool { return l.aimAtBucket(shortcut, &form.AmazonS3, false) }},
-		{"s3Compatible", form.S3Compatible.IsSet(), func() bool { return l.aimAtBucket(shortcut, &form.S3Compatible, true) }},
-		{"googleCloudStorage", form.Google.IsSet(), func() bool { return l.aimAtBucket(shortcut, &form.Google, true) }},
-		{"adlsGen2", form.ADLS.IsSet(), func() bool { return l.aimAtContainer(shortcut, &form.ADLS) }},
-		{"azureBlobStorage", form.Blob.IsSet(), func() bool { return l.aimAtContainer(shortcut, &form.Blob) }},
-		{"dataverse", form.Dataverse.IsSet(), func() bool { return l.aimAtDataverse(shortcut, &form.Dataverse) }},
-		{"disk", form.Disk.IsSet(), func() bool { return l.aimAtDisk(shortcut, &form.Disk) }},
+		{"oneLake", form.OneLake != nil, func() bool { return l.aimInside(shortcut, form.OneLake) }},
+		{"amazonS3", form.AmazonS3 != nil, func() bool { return l.aimAtBucket(shortcut, form.AmazonS3, false) }},
+		{"s3Compatible", form.S3Compatible != nil, func() bool { return l.aimAtBucket(shortcut, form.S3Compatible, true) }},
+		{"googleCloudStorage", form.Google != nil, func() bool { return l.aimAtBucket(shortcut, form.Google, true) }},
+		{"adlsGen2", form.ADLS != nil, func() bool { return l.aimAtContainer(shortcut, form.ADLS) }},
+		{"azureBlobStorage", form.Blob != nil, func() bool { return l.aimAtContainer(shortcut, form.Blob) }},
+		{"dataverse", form.Dataverse != nil, func() bool { return l.aimAtDataverse(shortcut, form.Dataverse) }},
+		{"disk", form.Disk != nil, func() bool { return l.aimAtDisk(shortcut, form.Disk) }},
 	}
 	given, sound := 0, false
 	for _, kind := range kinds {
@@ -124,8 +127,7 @@ func (l *loader) aim(shortcut *shortcuts.Shortcut, form *targetForm) bool {
 	return given == 1 && sound
 }
 
-func (l *loader) aimInside(shortcut *shortcuts.Shortcut, form *targetForm) bool {
-	target := &form.OneLake
+func (l *loader) aimInside(shortcut *shortcuts.Shortcut, target *internalTargetForm) bool {
 	item, missing := l.item(target.Workspace.Value, target.Item.Value)
 	itemType := typeOf(item, target.Item.Value)
 	if itemType == "" {

@@ -1,11 +1,14 @@
 package config
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
+	"strings"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -13,13 +16,19 @@ import (
 	"lakegate/internal/jsonfile"
 )
 
-// sources remembers every file and folder that one load looked at, present or
-// not, so that a change to any of them can be noticed.
-type sources struct {
-	stamps map[string]stamp
-	// recheckAt is set if a source was so new that a second save might leave its
-	// stamp as it is, on a file system with coarse times.
-	recheckAt time.Time
+// sources remembers every file and folder that one load looked at, present or not, by
+// path: so that a change to any can be noticed, and the next load reads only those.
+type sources map[string]*source
+
+type source struct {
+	stamp stamp
+	// settled is false for one so new that a second save might leave its stamp as
+	// it is, on a file system with coarse times, and after a fault that may pass.
+	settled  bool
+	isFolder bool
+	// data of a folder is its names, each ended by a zero byte, with a slash after a folder's.
+	data []byte
+	err  error
 }
 
 // A stamp follows symbolic links, so it also changes when a link above is swapped.
@@ -27,43 +36,54 @@ type stamp struct {
 	inode             uint64
 	size              int64
 	modified, changed int64
+	// These tell a file that is absent from one that cannot be reached.
+	failure error
+	isLink  bool
 }
 
 const coarsestTime = 2 * time.Second
 
 func stampOf(path string) stamp {
 	var stat unix.Stat_t
-	if unix.Stat(path, &stat) != nil {
-		return stamp{}
+	if err := unix.Stat(path, &stat); err != nil {
+		return stamp{failure: err, isLink: unix.Lstat(path, &stat) == nil}
 	}
-	return stamp{stat.Ino, stat.Size, stat.Mtim.Nano(), stat.Ctim.Nano()}
+	return stamp{inode: stat.Ino, size: stat.Size, modified: stat.Mtim.Nano(), changed: stat.Ctim.Nano()}
 }
 
-func (s *sources) note(path string) {
+// look returns what is at a path now, which is known itself if its stamp proves that.
+func look(path string, isFolder bool, known *source) *source {
 	current := stampOf(path)
-	s.stamps[path] = current
-	if time.Since(time.Unix(0, current.changed)).Abs() < coarsestTime {
-		s.recheckAt = time.Now().Add(coarsestTime)
+	if known != nil && known.settled && known.stamp == current && known.isFolder == isFolder {
+		return known
 	}
+	s := &source{stamp: current, isFolder: isFolder, settled: time.Since(time.Unix(0, current.changed)).Abs() > coarsestTime}
+	if isFolder {
+		s.data, s.err = readFolder(path)
+	} else {
+		s.data, s.err = readFile(path)
+	}
+	s.settled = s.settled && (s.err == nil || errors.Is(s.err, fs.ErrNotExist) || errors.Is(s.err, errTooLarge))
+	return s
 }
 
-func (s *sources) changed() bool {
-	for path, seen := range s.stamps {
-		if stampOf(path) != seen {
+// changed reports whether anything reads differently now.
+func (s sources) changed() bool {
+	for path, seen := range s {
+		now := look(path, seen.isFolder, seen)
+		if now != seen && (!bytes.Equal(now.data, seen.data) || fmt.Sprint(now.err) != fmt.Sprint(seen.err)) {
 			return true
 		}
+		s[path] = now
 	}
 	return false
 }
-
-func (s *sources) dueForRecheck() bool { return !s.recheckAt.IsZero() && time.Now().After(s.recheckAt) }
 
 var errTooLarge = fmt.Errorf("it is larger than %d MiB", jsonfile.MaxSize>>20)
 
 // readFile gives fs.ErrNotExist only if nothing has the name: a link to nothing
 // is a fault, since its rules would otherwise quietly vanish.
-func (s *sources) readFile(path string) ([]byte, error) {
-	s.note(path)
+func readFile(path string) ([]byte, error) {
 	file, err := os.OpenFile(path, os.O_RDONLY|unix.O_NONBLOCK, 0) //nolint:gosec // the operator's own folder
 	if err != nil {
 		return nil, explainOpen(path, err)
@@ -78,17 +98,29 @@ func (s *sources) readFile(path string) ([]byte, error) {
 	case stat.Size() > jsonfile.MaxSize:
 		return nil, errTooLarge
 	}
-	data, err := io.ReadAll(io.LimitReader(file, jsonfile.MaxSize+1))
-	if len(data) > jsonfile.MaxSize {
+	data := bytes.NewBuffer(make([]byte, 0, stat.Size()+bytes.MinRead))
+	if size, err := data.ReadFrom(io.LimitReader(file, jsonfile.MaxSize+1)); err != nil {
+		return nil, err
+	} else if size > jsonfile.MaxSize {
 		return nil, errTooLarge
 	}
-	return data, err
+	return data.Bytes()[:data.Len():data.Len()], nil
 }
 
-func (s *sources) readDir(path string) ([]fs.DirEntry, error) {
-	s.note(path)
+// readFolder passes over dot-files, such as those of git and Kubernetes.
+func readFolder(path string) (names []byte, _ error) {
 	entries, err := os.ReadDir(path)
-	return entries, explainOpen(path, err)
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), ".") {
+			continue
+		}
+		names = append(names, entry.Name()...)
+		if stat, err := os.Stat(filepath.Join(path, entry.Name())); err == nil && stat.IsDir() {
+			names = append(names, '/')
+		}
+		names = append(names, 0)
+	}
+	return names, explainOpen(path, err)
 }
 
 func explainOpen(path string, err error) error {

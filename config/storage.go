@@ -126,7 +126,7 @@ func (l *loader) checkExternalTargets(claims []claim, addresses addressBook) {
 func (l *loader) ownClaims(addresses addressBook) []claim {
 	paths := []string{l.settings.StateDir, l.settings.AuditFile, l.settings.Listen.KeyFile, l.settings.AdminListen.KeyFile}
 	items := l.resolve(workspacesDir) + string(filepath.Separator)
-	for path := range l.sources.stamps {
+	for path := range l.sources {
 		if !strings.HasPrefix(path, items) {
 			paths = append(paths, path)
 		}

@@ -19,7 +19,7 @@ type storedFiles struct {
 
 // from makes a loader read stored files, with the settings that local has read.
 func from(files map[string][]byte, local *loader) func(*loader) {
-	stored := &storedFiles{files: files, subfolders: map[string][]string{}, localFiles: slices.Collect(maps.Keys(local.sources.stamps))}
+	stored := &storedFiles{files: files, subfolders: map[string][]string{}, localFiles: slices.Collect(maps.Keys(local.sources))}
 	for _, name := range []string{principalsFile, connectionsFile, testsFile, workspacesDir} {
 		stored.localFiles = append(stored.localFiles, local.resolve(name))
 	}

@@ -10,6 +10,8 @@ import (
 
 const (
 	pollInterval = 100 * time.Millisecond
+	// longestPollInterval is for thousands of files, which would otherwise keep a core busy.
+	longestPollInterval = 250 * time.Millisecond
 	// settleTime lets a save that takes several steps finish.
 	settleTime = 50 * time.Millisecond
 )
@@ -24,15 +26,13 @@ func (f *Folder) Watch(ctx context.Context, log *slog.Logger) {
 		following.Go(func() { f.replica.db.Follow(ctx, log) })
 	}
 	reporter := reporter{folder: f, log: log}
-	ticker := time.NewTicker(pollInterval)
-	defer ticker.Stop()
-	for {
+	for wait := pollInterval; ; {
 		reporter.report()
 		select {
 		case <-ctx.Done():
 			return
-		case <-ticker.C:
-			f.refresh()
+		case <-time.After(wait):
+			wait = min(max(pollInterval, 20*f.refresh()), longestPollInterval)
 		}
 	}
 }
@@ -48,13 +48,16 @@ func (f *Folder) OnReload(observe func(took time.Duration, err error)) {
 // LoadedAt returns when the policy in force was loaded.
 func (f *Folder) LoadedAt() time.Time { return f.inForce.Load().loadedAt }
 
-func (f *Folder) refresh() {
+// refresh returns how long it took to find that nothing has changed.
+func (f *Folder) refresh() time.Duration {
 	f.loading.Lock()
 	defer f.loading.Unlock()
-	if f.seen.changed() || f.seen.dueForRecheck() {
-		time.Sleep(settleTime)
-		_ = f.reload() // Fault keeps the error
+	if start := time.Now(); !f.seen.sources.changed() {
+		return time.Since(start)
 	}
+	time.Sleep(settleTime)
+	_ = f.reload() // Fault keeps the error
+	return 0
 }
 
 // A reporter logs each state of a folder once.
@@ -88,6 +91,6 @@ func (r *reporter) report() {
 		r.log.Warn(warning.String())
 	}
 	if !reflect.DeepEqual(current.settings, r.folder.settings) {
-		r.log.Warn("the ports, domains, audit settings, tracing, state folder, encryption key or idle time in gateway.json changed; those take a restart")
+		r.log.Warn("gateway.json has changed a setting that is read only at the start, such as a port or the database; it takes a restart")
 	}
 }

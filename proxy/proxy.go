@@ -73,6 +73,9 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 	decisions := audit.New(options.Audit, audit.Options{Optional: settings.AuditOptional, Log: options.Log})
 	meter.MeasureAudit(decisions)
 	folder.OnReload(meter.MeasurePolicy(folder.Fault, folder.LoadedAt))
+	if db.IsShared() {
+		meter.MeasureReplica(db.Unconfirmed)
+	}
 
 	operations := lake.New(folder, db, keys, decisions, meter, options.Log)
 	front := func(protocol string, door http.Handler) http.Handler {

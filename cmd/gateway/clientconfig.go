@@ -44,7 +44,7 @@ func clientConfigCommand(global *flags) *cobra.Command {
 }
 
 func describeGateway(folder *config.Folder, dir, endpoint, as string) (gateway clientconfig.Gateway, err error) {
-	gateway.URL, err = url.Parse(strings.TrimSuffix(cmp.Or(endpoint, ownURL(folder.Settings().Listen)), "/"))
+	gateway.URL, err = url.Parse(strings.TrimSuffix(cmp.Or(endpoint, folder.Settings().PublicURL, ownURL(folder.Settings().Listen)), "/"))
 	if err != nil || gateway.URL.Host == "" || gateway.URL.Scheme != "http" && !gateway.TLS() {
 		return gateway, errors.New("--endpoint must be a URL such as https://lake.example.com:9100")
 	}

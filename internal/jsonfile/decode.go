@@ -36,10 +36,11 @@ func (f *File) decode(value *hujson.Value, target reflect.Value, as *field) bool
 		found = "number"
 	}
 	if !slices.Contains(wanted, found) {
+		words := make([]string, len(wanted))
 		for i, name := range wanted {
-			wanted[i] = typeInWords[name]
+			words[i] = typeInWords[name]
 		}
-		at.Errorf("%s takes %s here, not %s", as.name, strings.Join(wanted, " or "), typeInWords[found])
+		at.Errorf("%s takes %s here, not %s", as.name, strings.Join(words, " or "), typeInWords[found])
 		return false
 	}
 	if len(wanted) > 1 && slices.Contains(jsonTypes(target.Field(0).Type()), found) {
@@ -53,6 +54,10 @@ func (f *File) decode(value *hujson.Value, target reflect.Value, as *field) bool
 	case *hujson.Array:
 		f.decodeList(content, target, as)
 	case *hujson.Object:
+		if target.Kind() == reflect.Pointer {
+			target.Set(reflect.New(target.Type().Elem()))
+			target = target.Elem()
+		}
 		if target.Kind() == reflect.Slice {
 			f.decodeNamed(content, target, as)
 		} else {

@@ -16,6 +16,9 @@ func Schema(title string, form any) ([]byte, error) {
 }
 
 func schemaOf(t reflect.Type, enum []string) map[string]any {
+	if t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
 	if t.Implements(eitherType) {
 		return map[string]any{"oneOf": []any{schemaOf(t.Field(0).Type, enum), schemaOf(t.Field(1).Type, enum)}}
 	}

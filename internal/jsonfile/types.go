@@ -2,12 +2,13 @@ package jsonfile
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 	"sync"
 )
 
 // A file's form is a struct of these types, bools, slices and further structs,
-// which embed Pos. Fields are tagged:
+// which embed Pos and may be behind a pointer. Fields are tagged:
 //
 //	field:"name"  or  field:"name,required"
 //	enum:"A,B"   the values of a Text or []Text, which are taken in any letter case
@@ -75,10 +76,15 @@ var (
 
 // jsonTypes is jsonType for a type that may be an Either.
 func jsonTypes(t reflect.Type) []string {
-	if t.Implements(eitherType) {
-		return append(jsonTypes(t.Field(0).Type), jsonTypes(t.Field(1).Type)...)
+	if cached, ok := typeCache.Load(t); ok {
+		return cached.([]string) //nolint:errcheck // nothing else is stored
 	}
-	return []string{jsonType(t)}
+	types := []string{jsonType(t)}
+	if t.Implements(eitherType) {
+		types = slices.Concat(jsonTypes(t.Field(0).Type), jsonTypes(t.Field(1).Type))
+	}
+	typeCache.Store(t, types)
+	return types
 }
 
 // jsonType returns the JSON Schema type that a Go type reads.
@@ -107,7 +113,7 @@ type field struct {
 	doc      string
 }
 
-var fieldCache sync.Map
+var fieldCache, typeCache sync.Map
 
 func fieldsOf(t reflect.Type) []field {
 	if cached, ok := fieldCache.Load(t); ok {

@@ -2,6 +2,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -60,7 +61,7 @@ func Run(ctx context.Context, folder *config.Folder, options Options) (err error
 	}
 	defer data.close()
 	routes := http.NewServeMux()
-	routes.Handle("/", handler.Admin(data.url))
+	routes.Handle("/", handler.Admin(cmp.Or(settings.PublicURL, data.url)))
 	routes.Handle("/healthz", health)
 	routes.Handle("/readyz", health)
 	routes.Handle("/metrics", health)

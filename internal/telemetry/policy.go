@@ -33,3 +33,10 @@ func (t *Telemetry) MeasurePolicy(fault func() error, loadedAt func() time.Time)
 		}
 	}
 }
+
+// MeasureReplica reports how far a replica may be behind its database.
+func (t *Telemetry) MeasureReplica(unconfirmed func() time.Duration) {
+	t.metrics.NewGaugeFunc(
+		prometheus.GaugeOpts{Name: "lakegate_policy_unconfirmed_seconds", Help: "Time since the database last confirmed this replica's policy and keys."},
+		func() float64 { return unconfirmed().Seconds() })
+}
