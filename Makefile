@@ -3,7 +3,7 @@ GOTESTFLAGS ?=
 FUZZTIME ?= 30s
 INSTALL = go run ./test/servers/install
 
-.PHONY: build demo test test-node test-clients test-all lint bench fuzz
+.PHONY: build demo test test-postgres test-node test-clients test-all lint bench fuzz
 
 build:
 	go build -o bin/gateway ./cmd/gateway
@@ -15,6 +15,11 @@ test:
 	$(INSTALL) minio versitygw
 	go test -timeout 25m $(GOTESTFLAGS) ./...
 
+# The suites that go over HTTP again, with policy and state in PostgreSQL.
+test-postgres:
+	$(INSTALL) minio
+	LAKEGATE_TEST_POSTGRES=1 go test -timeout 25m $(GOTESTFLAGS) ./test/integration ./test/identity
+
 # The tests that need Node: Azurite as a store, and a real OIDC provider.
 test-node:
 	$(INSTALL) minio versitygw azurite
@@ -24,7 +29,7 @@ test-node:
 test-clients:
 	test/clients/run
 
-test-all: test test-node test-clients
+test-all: test test-postgres test-node test-clients
 
 lint:
 	go mod tidy -diff

@@ -3,6 +3,7 @@ package harness
 import (
 	"bytes"
 	"context"
+	"errors"
 	"log/slog"
 	"net/http"
 	"sync"
@@ -11,6 +12,7 @@ import (
 
 	"lakegate/config"
 	"lakegate/internal/server"
+	"lakegate/internal/state"
 )
 
 // A Gateway is a running gateway. It stops when its test ends.
@@ -18,10 +20,12 @@ type Gateway struct {
 	Dir           string
 	URL, AdminURL string
 	Audit, Log    *Buffer
-	// Stop drains the gateway. It may be called more than once.
+	// Stop drains the gateway, and leaves its policy in Dir. It may be called more than once.
 	Stop func()
 
 	transport *http.Transport
+	// shared is nil unless the gateway is a replica.
+	shared *state.DB
 }
 
 // Start serves a new lake folder with these files.
@@ -33,9 +37,12 @@ func Start(t testing.TB, files Files) *Gateway {
 // Serve serves an existing lake folder on free ports.
 func Serve(t testing.TB, dir string) *Gateway {
 	t.Helper()
+	if OnPostgres {
+		makeReplica(t, dir)
+	}
 	folder, err := config.Open(dir)
 	Check(t, err)
-	g := &Gateway{Dir: dir, Audit: &Buffer{}, Log: &Buffer{}, transport: NewTransport()}
+	g := &Gateway{Dir: dir, Audit: &Buffer{}, Log: &Buffer{}, transport: NewTransport(), shared: folder.SharedState()}
 	ctx, cancel := context.WithCancel(context.Background())
 	started, ended := make(chan struct{}), make(chan error, 1)
 	go func() {
@@ -52,13 +59,18 @@ func Serve(t testing.TB, dir string) *Gateway {
 	case <-started:
 	case err := <-ended:
 		cancel()
-		t.Fatal(err)
+		t.Fatal(errors.Join(err, folder.Close()))
 	}
 	g.Stop = sync.OnceFunc(func() {
 		g.transport.CloseIdleConnections()
 		cancel()
-		if err := <-ended; err != nil {
+		if err := errors.Join(<-ended, folder.Close()); err != nil {
 			t.Error(err)
+		}
+		if OnPostgres {
+			if err := g.Export(); err != nil {
+				t.Error(err)
+			}
 		}
 		if t.Failed() {
 			t.Logf("the gateway's log:\n%s", g.Log)

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	. "lakegate/test/harness"
+	"lakegate/test/servers"
 )
 
 func basic(id, secret string) string {
@@ -128,6 +129,24 @@ func TestWithdrawingAProofEndsWhatCameOfIt(t *testing.T) {
 	}
 }
 
+// storedState returns what someone would get who stole the database.
+func (l lake) storedState() string {
+	// Another process reads SQLite's files, since closing one here would drop the locks on it.
+	paths, err := filepath.Glob(l.Dir + "/.state/state.db*")
+	Check(l.t, err)
+	read := exec.CommandContext(l.t.Context(), "cat", paths...)
+	if OnPostgres {
+		url, err := os.ReadFile(filepath.Join(l.Dir, DatabaseFile))
+		Check(l.t, err)
+		read = exec.CommandContext(l.t.Context(), servers.Postgres.Program(l.t, "pg_dump"), string(url))
+	} else if stat, err := os.Stat(l.Dir + "/.state/encryption.key"); err != nil || stat.Mode().Perm() != 0o600 {
+		l.t.Errorf("the encryption key's file: %v, %v", stat, err)
+	}
+	stored, err := read.Output()
+	Check(l.t, err)
+	return string(stored)
+}
+
 func TestIssuedKeys(t *testing.T) {
 	l := startSales(t, Object{})
 	ring, db := l.ring()
@@ -135,20 +154,8 @@ func TestIssuedKeys(t *testing.T) {
 	Check(t, err)
 	client, s := l.session(key.ID, key.Secret.Reveal(), ""), l.exchange(l.bearer(key.ID, key.Secret.Reveal()))
 	client.Get(own).OK()
-	paths, err := filepath.Glob(l.Dir + "/.state/state.db*")
-	Check(t, err)
-	var stored []byte
-	for _, path := range paths {
-		// Read by another process, since closing a file here would drop SQLite's locks on it.
-		data, err := exec.CommandContext(t.Context(), "cat", path).Output()
-		Check(t, err)
-		stored = append(stored, data...)
-	}
-	if !strings.Contains(string(stored), key.ID) || strings.Contains(string(stored), key.Secret.Reveal()) {
+	if stored := l.storedState(); !strings.Contains(stored, key.ID) || strings.Contains(stored, key.Secret.Reveal()) {
 		t.Error("the state must hold the key's id, and not its secret")
-	}
-	if stat, err := os.Stat(l.Dir + "/.state/encryption.key"); err != nil || stat.Mode().Perm() != 0o600 {
-		t.Errorf("the encryption key's file: %v, %v", stat, err)
 	}
 	_, err = db.RevokeAccessKey(t.Context(), key.ID)
 	Check(t, err)

@@ -212,7 +212,7 @@ func TestOnlyEnginesActForOthers(t *testing.T) {
 func TestAnEnginesDecisionAllocatesNothing(t *testing.T) {
 	l := startEngines(t)
 	l.Stop()
-	folder, err := config.Open(l.Dir)
+	folder, err := config.OpenFiles(l.Dir)
 	Check(t, err)
 	path, err := workspace.ParsePath(tables + "books/costs/p")
 	Check(t, err)

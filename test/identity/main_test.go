@@ -18,7 +18,10 @@ import (
 	"lakegate/internal/state"
 	. "lakegate/test/harness"
 	"lakegate/test/idp"
+	"lakegate/test/servers"
 )
+
+func TestMain(m *testing.M) { servers.Main(m) }
 
 const (
 	lakehouse = "sales/lake.Lakehouse/"
@@ -74,7 +77,8 @@ func startWithIssuer(t *testing.T) (lake, *idp.Issuer) {
 // edit returns once the files are in force.
 func (l lake) edit(files Files) {
 	l.t.Helper()
-	folder, err := config.Open(files.Write(l.t, l.Dir))
+	l.Edit(l.t, files)
+	folder, err := config.OpenFiles(l.Dir)
 	Check(l.t, err)
 	health, err := http.NewRequestWithContext(l.t.Context(), http.MethodGet, l.AdminURL+"/healthz", nil)
 	Check(l.t, err)
@@ -85,9 +89,7 @@ func (l lake) edit(files Files) {
 
 // ring opens the state beside the gateway, as a command does.
 func (l lake) ring() (*keyring.Ring, *state.DB) {
-	db, err := state.Open(l.t.Context(), l.Dir+"/.state")
-	Check(l.t, err)
-	l.t.Cleanup(func() { Check(l.t, db.Close()) })
+	db := l.State(l.t)
 	ring, err := keyring.Open(l.t.Context(), db, l.Dir+"/.state", "")
 	Check(l.t, err)
 	return ring, db

@@ -68,7 +68,7 @@ func TestIssuersDoNotShareSubjects(t *testing.T) {
 	}))
 	l.exchange(entra.Token(Object{"oid": annID, "groups": []string{groupID}})).get(shared).OK()
 	l.exchange(main.Token(Object{"sub": "job", "groups": "/analysts"})).get(shared).Want(403)
-	folder, err := config.Open(l.Dir)
+	folder, err := config.OpenFiles(l.Dir)
 	Check(t, err)
 	for _, subject := range []string{"job", groupID, folder.Snapshot().Principal("bob").ID} {
 		l.wantRefused(entra.Token(Object{"oid": subject, "sub": annID}), "InvalidIdentityToken")

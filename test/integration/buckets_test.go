@@ -57,11 +57,13 @@ func TestBucketHome(t *testing.T) {
 		g.As(t, "writer").Delete("sales-files").Want(403)
 
 		g.Stop()
-		c = Serve(t, g.Dir).As(t, "editor")
+		g = Serve(t, g.Dir)
+		c = g.As(t, "editor")
 		c.Delete("jobs/dir/file").Want(204)
 		c.Delete("jobs").Want(204)
 		c.Head("jobs").Want(404)
 		c.Head(granted + "jobs/").Want(404)
+		Check(t, g.Export())
 		if saved, err := os.ReadFile(filepath.Join(g.Dir, spaceFile)); string(saved) != lake[spaceFile].(string)+"\n" {
 			t.Errorf("workspace.json is now %s, %v", saved, err)
 		}

@@ -34,18 +34,22 @@ func TestAChangeBitesAndABadEditDoesNot(t *testing.T) {
 	_, before := health(t, g, "/healthz")
 
 	Files{itemDir + "roles.json": `{"value": [{"name": "All", "raed": ["*"], "members": ["viewer"]}]}`}.Write(t, g.Dir)
-	Eventually(t, "the fault is logged", func() bool { return strings.Contains(g.Log.String(), `roles.json:1:28: unknown field \"raed\"`) })
-	if code, status := health(t, g, "/readyz"); code != 200 || status.PolicyValid || status.PolicyVersion != before.PolicyVersion {
+	if !OnPostgres {
+		Eventually(t, "the fault is logged", func() bool { return strings.Contains(g.Log.String(), `roles.json:1:28: unknown field \"raed\"`) })
+	} else if err := Apply(g.Dir); err == nil || !strings.Contains(err.Error(), `roles.json:1:28: unknown field "raed"`) {
+		t.Errorf("apply gave %v", err)
+	}
+	if code, status := health(t, g, "/readyz"); code != 200 || status.PolicyValid != OnPostgres || status.PolicyVersion != before.PolicyVersion {
 		t.Errorf("got %d %+v after %+v", code, status, before)
 	}
 	viewer.Do(presigned).OK()
 
-	Files{itemDir + "roles.json": `{"value": [{"name": "Other", "read": ["Files/secret"], "members": ["viewer"]}]}`}.Write(t, g.Dir)
+	g.Edit(t, Files{itemDir + "roles.json": `{"value": [{"name": "Other", "read": ["Files/secret"], "members": ["viewer"]}]}`})
 	Eventually(t, "the grant is in force", func() bool { return viewer.Get(files+"secret/hidden.txt").Status == 200 })
 	viewer.Do(presigned).Want(403, "AccessDenied")
 	upload.PutPart(1, "too late").Want(403, "AccessDenied")
 
-	Files{"principals.json": Users("writer")}.Write(t, g.Dir)
+	g.Edit(t, Files{"principals.json": Users("writer")})
 	Eventually(t, "the removed user is out", func() bool { return viewer.Get(files+"secret/hidden.txt").Code() == "InvalidAccessKeyId" })
 }
 

@@ -88,7 +88,7 @@ func TestAnUploadDoesNotFollowAMovedShortcut(t *testing.T) {
 	g := Start(t, salesLake(Disk.NewStore(t, salesKeys...)).With(at("Files/a/b")))
 	upload := g.As(t, "writer").StartUpload(files + "rw/big")
 	tag := upload.PutPart(1, "meant for a/b").OK().ETag()
-	at("Files/secret").Write(t, g.Dir)
+	g.Edit(t, at("Files/secret"))
 	Eventually(t, "the shortcut moves", func() bool { return upload.Head(files+"rw/hidden.txt").Status == 200 })
 	upload.Complete([]string{tag}).Want(404, "NoSuchUpload")
 }
