@@ -82,14 +82,17 @@ func (l *loader) stillHolds(base *policyedit.View, edit policyedit.Edit) bool {
 }
 
 func (l *loader) write(edit policyedit.Edit, unchanged func() bool) error {
-	if edit.Files == nil {
-		return atomicfile.RemoveFolder(l.resolve(edit.Folder))
-	}
 	byBase := map[string][]byte{}
 	for name, data := range edit.Files {
 		if byBase[path.Base(name)] = data; edit.Folder == "" {
 			return atomicfile.ReplaceIf(l.resolve(name), data, unchanged)
 		}
+	}
+	switch {
+	case edit.Folder == "":
+		return nil
+	case edit.Files == nil:
+		return atomicfile.RemoveFolder(l.resolve(edit.Folder))
 	}
 	return atomicfile.MakeFolder(l.resolve(edit.Folder), byBase)
 }

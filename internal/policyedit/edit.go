@@ -1,6 +1,7 @@
 package policyedit
 
 import (
+	"bytes"
 	"path"
 	"strings"
 
@@ -32,7 +33,7 @@ type View struct {
 }
 
 // An Edit is saved in one step. It replaces one file, makes one folder with its
-// files, or removes one folder with all in it.
+// files, or removes one folder with all in it. The zero Edit changes nothing.
 type Edit struct {
 	// Folder is empty for a single file.
 	Folder string
@@ -52,10 +53,12 @@ func (v *View) Field(file, field string, target any) error {
 // SetField returns the edit that gives a top-level field a value, or removes it for nil.
 func (v *View) SetField(file, field string, value any) (Edit, error) {
 	draft, err := jsonfile.Edit(v.Files[file])
-	if err == nil {
-		err = draft.Set(field, value)
-	}
 	if err != nil {
+		return Edit{}, err
+	}
+	before := draft.Bytes()
+	// Saving the same text would still change the file's encoding, and its last line's end.
+	if err := draft.Set(field, value); err != nil || bytes.Equal(draft.Bytes(), before) {
 		return Edit{}, err
 	}
 	return Edit{Files: map[string][]byte{file: draft.Bytes()}}, nil

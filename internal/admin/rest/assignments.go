@@ -25,8 +25,17 @@ func assignmentEntry(principal *workspace.Principal, role workspace.Role) jsonfi
 	return fields("principal", principal.Name, "role", role.String())
 }
 
+// overseenWorkspace returns the one in the URL, for a caller who may learn who has a role there.
+func (c *call) overseenWorkspace(least workspace.Role) (*workspace.Workspace, error) {
+	w, err := c.workspace(least)
+	if err != nil {
+		return nil, err
+	}
+	return w, c.requireUnlessManager(c.view.ListsOn(w), roles.Read)
+}
+
 func listAssignments(c *call) error {
-	w, err := c.workspace(workspace.Member)
+	w, err := c.overseenWorkspace(workspace.Member)
 	if err != nil {
 		return err
 	}
@@ -39,7 +48,7 @@ func listAssignments(c *call) error {
 
 // assignee returns the workspace and the principal in the URL.
 func (c *call) assignee(least workspace.Role) (*workspace.Workspace, *workspace.Principal, error) {
-	w, err := c.workspace(least)
+	w, err := c.overseenWorkspace(least)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -61,7 +70,7 @@ func getAssignment(c *call) error {
 func addAssignment(c *call) error {
 	var added assignmentBody
 	o, err := c.save(func() (edit policyedit.Edit, err error) {
-		w, err := c.workspace(workspace.Member)
+		w, err := c.overseenWorkspace(workspace.Member)
 		if err != nil {
 			return edit, err
 		}

@@ -29,7 +29,10 @@ type call struct {
 	// query has its names in lower case.
 	query map[string]string
 	// text is the body as it came, once it has been read.
-	text []byte
+	text    []byte
+	maxBody int64
+	// only is set on the routes for one type of item.
+	only workspace.ItemType
 
 	view    *policyedit.View
 	session *lake.Session
@@ -39,6 +42,8 @@ type call struct {
 }
 
 func (c *call) context() context.Context { return c.r.Context() }
+
+func (c *call) onlyReads() bool { return c.r.Method == http.MethodGet || c.r.Method == http.MethodHead }
 
 func (c *call) param(name string) string { return c.query[strings.ToLower(name)] }
 
@@ -78,15 +83,19 @@ func oneOf(what, given string, options ...string) (string, error) {
 	return "", badParameter("%s takes %s, not %q", what, strings.Join(options, ", "), given)
 }
 
-// maxBody holds a lakehouse's roles at the usual limits.
-const maxBody = 32 << 20
+// A parsed body takes many times its size, so only those who manage roles may send
+// one that holds a lakehouse's roles at the usual limits.
+const (
+	maxUsualBody = 1 << 20
+	maxRolesBody = 32 << 20
+)
 
 // object returns the body, which is read as the policy's files are.
 func (c *call) object() (body jsonfile.Object, err error) {
 	if c.text == nil {
-		if c.text, err = io.ReadAll(http.MaxBytesReader(c.w, c.r.Body, maxBody)); err != nil {
+		if c.text, err = io.ReadAll(http.MaxBytesReader(c.w, c.r.Body, c.maxBody)); err != nil {
 			if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-				return nil, refusal(http.StatusRequestEntityTooLarge, "RequestBodyTooLarge", "a body has at most %d MiB", maxBody>>20)
+				return nil, refusal(http.StatusRequestEntityTooLarge, "RequestBodyTooLarge", "this body has at most %d MiB", c.maxBody>>20)
 			}
 			return nil, badBody("the body was cut off")
 		}
@@ -99,7 +108,8 @@ func (c *call) object() (body jsonfile.Object, err error) {
 	if !ok {
 		return nil, invalid(file.Problems)
 	}
-	return body, json.Unmarshal(standard, &body)
+	err = json.Unmarshal(standard, &body)
+	return body, err
 }
 
 // decode reads the body into a struct, and refuses a field that this lacks.

@@ -3,6 +3,7 @@ package rest
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"net/http"
 
 	"lakegate/internal/jsonfile"
@@ -23,16 +24,16 @@ func (c *call) checkConditions(etag string) error {
 	switch current := (&object.Info{ETag: etag}); {
 	case etag == "":
 		err = condition.CheckWrite(nil)
-	case c.r.Method != http.MethodGet:
+	case !c.onlyReads():
 		err = condition.CheckWrite(current)
 	default:
 		c.setETag(etag)
 		err = condition.CheckRead(current)
 	}
-	switch err {
-	case nil:
+	switch {
+	case err == nil:
 		return nil
-	case object.ErrNotModified:
+	case errors.Is(err, object.ErrNotModified):
 		return refusal(http.StatusNotModified, "NotModified", "it has not changed")
 	}
 	return refusal(http.StatusPreconditionFailed, "PreconditionFailed", "it is not the version that If-Match or If-None-Match asks for; get it again")

@@ -42,13 +42,24 @@ func (c *call) tellEntry(entry audit.Entry) (audit.Entry, bool) {
 		return entry, true
 	}
 	path, err := workspace.ParsePath(entry.Path)
-	if err != nil || entry.Caller == "" || !c.overseesPath(path) {
+	isCut := strings.HasSuffix(entry.Path, "…") // perhaps inside a closed name
+	if err != nil || isCut || entry.Caller == "" || !c.overseesName(path) {
 		return entry, false
 	}
 	d := c.view.Decide(c.caller, access.Read, path)
-	if item, below := d.End(); entry.Rule == string(access.ParentOfList) || len(entry.Shortcuts) > 0 && (item == nil || !c.oversees(item, below)) {
+	if entry.Rule == string(access.ParentOfList) || len(entry.Shortcuts) > 0 && !c.overseesWay(&d) {
 		entry.Role, entry.List, entry.Source, entry.Reason = "", "", "", ""
 		entry.Shortcuts = entry.Shortcuts[:min(1, len(entry.Shortcuts))]
 	}
+	if entry.Signature != nil {
+		if scope, err := workspace.ParsePath(entry.Signature.Scope); err != nil || !c.overseesName(scope) {
+			entry.Signature = nil
+		}
+	}
 	return entry, true
+}
+
+// overseesName is overseesPath for a name that the caller did not give: to manage a list is not to read what it closes.
+func (c *call) overseesName(path workspace.Path) bool {
+	return c.overseesPath(path) && (c.shows(path) || c.shows(path.AsFolder()))
 }

@@ -5,7 +5,6 @@ import (
 	"net/http"
 	"path"
 	"slices"
-	"strings"
 
 	"lakegate/internal/audit"
 	"lakegate/internal/jsonfile"
@@ -41,6 +40,8 @@ func (c *call) save(makeEdit plan) (o outcome, err error) {
 	}, func(after *policyedit.View) error {
 		if o.after = after; c.flag("dryRun") {
 			return errDryRun
+		} else if after.Version() == c.view.Version() {
+			return nil
 		}
 		return c.session.Record(audit.Entry{Action: "change-policy", Path: c.subject, Allowed: true, Rule: "administers", NewPolicyVersion: after.Version()})
 	})
@@ -51,25 +52,6 @@ func (c *call) save(makeEdit plan) (o outcome, err error) {
 		err = nil
 	}
 	return o, err
-}
-
-// tellable leaves out what problems would tell of the rest of the policy.
-func (c *call) tellable(problems []jsonfile.Problem, edit policyedit.Edit) (told []jsonfile.Problem) {
-	if c.isOperator() {
-		return problems
-	}
-	for _, p := range problems {
-		switch _, isEdited := edit.Files[p.File]; {
-		case p.File == "tests.json":
-			p.Message = "the change breaks a test of the policy, which an operator keeps"
-		case !isEdited:
-			p = jsonfile.Problem{Message: "the change conflicts with another part of the policy; an operator can see how"}
-		case strings.Contains(p.Message, "sourcePath"):
-			p.Message, _, _ = strings.Cut(p.Message, ":")
-		}
-		told = append(told, p)
-	}
-	return slices.Compact(told)
 }
 
 // A report tells what a change does beyond what was asked.
@@ -93,14 +75,39 @@ func (c *call) reportOn(o outcome) (r report) {
 		return r
 	}
 	r.Changes = []review.Change{}
+	later := *c
+	if err := later.adopt(c.context(), o.after); err != nil {
+		later = *c // the caller's credential has just ended
+	}
 	for _, change := range review.Diff(c.view.Snapshot, o.after.Snapshot) {
-		if changed, err := workspace.ParsePath(change.Path); err == nil && c.overseesPath(changed) {
-			r.Changes = append(r.Changes, change)
-		} else {
+		isClosed := func(path string) bool { return !c.overseesChangeAt(path, &later) }
+		if isClosed(change.Path) {
 			r.Elsewhere++
+			continue
 		}
+		change.Except = slices.DeleteFunc(change.Except, isClosed)
+		if change.What == review.Data && !c.isOperator() {
+			change.From, change.To = "", "" // where data is stored is the operator's business
+		}
+		r.Changes = append(r.Changes, change)
 	}
 	return r
+}
+
+// overseesChangeAt judges by the policy before an edit, so that whoever shuts themselves
+// out is told. A new item, and what lies beyond a new shortcut, are judged by the one after.
+func (c *call) overseesChangeAt(text string, later *call) bool {
+	path, err := workspace.ParsePath(text)
+	if err != nil {
+		return false
+	}
+	was, _ := c.view.Locate(path)
+	if is, below := later.view.Locate(path); is != nil {
+		if shortcut, _, _ := is.Shortcuts.Find(below); was == nil || shortcut != nil {
+			return later.overseesPath(path) && (was == nil || c.overseesPath(path))
+		}
+	}
+	return c.overseesPath(path)
 }
 
 // finish answers a change. Where Fabric has no body, and in a dry run, it sends a report if there is anything to tell.

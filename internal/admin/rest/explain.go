@@ -8,6 +8,7 @@ import (
 
 	"lakegate/internal/access"
 	"lakegate/internal/review"
+	"lakegate/roles"
 	"lakegate/workspace"
 )
 
@@ -43,7 +44,7 @@ func (c *call) tell(d *access.Decision, steps []access.Step) []access.Step {
 	if c.isOperator() || item == nil && d.Ruling.List == nil {
 		return steps
 	}
-	if item != nil && len(d.Followed()) > 0 && !c.oversees(item, path) {
+	if len(d.Followed()) > 0 && !c.overseesWay(d) {
 		first := slices.IndexFunc(steps, func(step access.Step) bool { return strings.HasPrefix(step.Subject, "shortcut ") })
 		own := slices.DeleteFunc(slices.Clone(steps[:first+1]), func(step access.Step) bool { return strings.HasPrefix(step.Subject, "group ") })
 		return append(own, access.Step{Subject: "target", Detail: "is decided by rules that you do not manage"})
@@ -53,7 +54,18 @@ func (c *call) tell(d *access.Decision, steps []access.Step) []access.Step {
 			return append(slices.Clone(steps[:len(steps)-1]), access.Step{Subject: "list", Detail: "opens something beneath, which is closed to you"})
 		}
 	}
+	if d.Rule == access.ParentOfGrant && c.mayLeadToClosed(item, path, d.Role) {
+		return append(slices.Clone(steps[:len(steps)-1]), access.Step{Subject: "role " + d.Role.Name, Detail: "grants something beneath"})
+	}
 	return steps
+}
+
+// mayLeadToClosed reports whether a role has a grant beneath a folder that the caller does not oversee.
+func (c *call) mayLeadToClosed(item *access.Item, folder workspace.Path, role *roles.Role) bool {
+	return role != nil && slices.ContainsFunc(slices.Concat(role.Read, role.ReadWrite), func(grant workspace.Path) bool {
+		_, beneath := grant.Within(folder)
+		return beneath && !c.oversees(item, grant)
+	})
 }
 
 type explanation struct {

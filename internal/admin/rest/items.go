@@ -23,13 +23,29 @@ type itemBody struct {
 	Description string `json:"description"`
 	Type        string `json:"type"`
 	WorkspaceID string `json:"workspaceId"`
+	// Properties are given on the routes for lakehouses.
+	Properties map[string]string `json:"properties,omitempty"`
 }
 
 func fileOf(item *access.Item, name string) string { return path.Join(item.Folder, name) }
 
-func bodyOfItem(view *policyedit.View, item *access.Item) itemBody {
+// lakehouses makes a route for items into the same one for lakehouses alone.
+func lakehouses(serve func(*call) error) func(*call) error {
+	return func(c *call) error {
+		c.only = workspace.Lakehouse
+		return serve(c)
+	}
+}
+
+func (c *call) bodyOfItem(view *policyedit.View, item *access.Item) itemBody {
 	body := itemBody{ID: item.ID, DisplayName: item.Name, Type: string(item.Type), WorkspaceID: item.Workspace.ID}
 	_ = view.Field(fileOf(item, policyedit.ItemFile), "description", &body.Description) // the file is valid
+	if c.only != "" {
+		root := c.api.DataURL(c.r.Host).JoinPath(item.Workspace.ID, item.ID)
+		body.Properties = map[string]string{
+			"oneLakeFilesPath": root.JoinPath(workspace.Files).String(), "oneLakeTablesPath": root.JoinPath(workspace.Tables).String(),
+		}
+	}
 	return body
 }
 
@@ -46,7 +62,7 @@ func listItems(c *call) error {
 	if err != nil {
 		return err
 	}
-	var wanted workspace.ItemType
+	wanted := c.only
 	if c.param("type") != "" {
 		if wanted, err = parseItemType(c.param("type")); err != nil {
 			return err
@@ -55,7 +71,7 @@ func listItems(c *call) error {
 	var bodies []itemBody
 	for _, item := range c.view.ItemsOf(w) {
 		if cmp.Or(wanted, item.Type) == item.Type && c.seesItem(item) {
-			bodies = append(bodies, bodyOfItem(c.view, item))
+			bodies = append(bodies, c.bodyOfItem(c.view, item))
 		}
 	}
 	return replySorted(c, bodies, func(item itemBody) string { return item.DisplayName + "." + item.Type })
@@ -66,7 +82,7 @@ func getItem(c *call) error {
 	if err != nil {
 		return err
 	}
-	return c.reply(http.StatusOK, bodyOfItem(c.view, item))
+	return c.reply(http.StatusOK, c.bodyOfItem(c.view, item))
 }
 
 const longestItemDescription = 256
@@ -88,7 +104,10 @@ func createItem(c *call) error {
 		if err := c.decode(&asked); err != nil {
 			return edit, err
 		}
-		itemType, err := parseItemType(asked.Type)
+		itemType, err := parseItemType(cmp.Or(asked.Type, string(c.only)))
+		if err == nil && cmp.Or(c.only, itemType) != itemType {
+			err = refusal(http.StatusBadRequest, "InvalidItemType", "this route creates only a %s", c.only)
+		}
 		if err := cmp.Or(checkName(asked.DisplayName), err, checkDescription(asked.Description, longestItemDescription)); err != nil {
 			return edit, err
 		}
@@ -97,8 +116,8 @@ func createItem(c *call) error {
 	if err != nil {
 		return err
 	}
-	c.w.Header().Set("Location", c.urlOf("/v1/workspaces/"+w.ID+"/items/"+id))
-	return c.finish(o, http.StatusCreated, bodyOfItem(o.after, o.after.ItemIn(w, id)))
+	c.w.Header().Set("Location", c.urlOf(path.Join("/v1/workspaces", w.ID, path.Base(c.r.URL.Path), id)))
+	return c.finish(o, http.StatusCreated, c.bodyOfItem(o.after, o.after.ItemIn(w, id)))
 }
 
 func (c *call) newItem(item *workspace.Item, description string) (edit policyedit.Edit, err error) {
@@ -115,7 +134,7 @@ func (c *call) newItem(item *workspace.Item, description string) (edit policyedi
 	if unused, err := c.api.Lake.IsUnused(c.context(), location.At(c.view.Policy().DefaultStore, usual)); err != nil {
 		return edit, err
 	} else if !unused {
-		settings = settings.With("storage", fields("prefix", item.String()+"-"+item.ID))
+		settings = settings.With("storage", fields("prefix", sparePrefix(item)))
 	}
 	files := map[string]jsonfile.Object{policyedit.ItemFile: settings}
 	if item.Type == workspace.Lakehouse {
@@ -127,6 +146,9 @@ func (c *call) newItem(item *workspace.Item, description string) (edit policyedi
 	}
 	return c.newFolder(path.Join(policyedit.WorkspacesDir, item.String()), files)
 }
+
+// sparePrefix is where an item's data goes when its usual place is taken.
+func sparePrefix(item *workspace.Item) string { return item.String() + "-" + item.ID }
 
 // writableItem returns the item in the URL, for a caller who holds Write on it.
 func (c *call) writableItem() (*access.Item, error) {
@@ -151,7 +173,7 @@ func updateItem(c *call) error {
 	if err != nil {
 		return err
 	}
-	return c.finish(o, http.StatusOK, bodyOfItem(o.after, o.after.ItemIn(item.Workspace, item.FullName())))
+	return c.finish(o, http.StatusOK, c.bodyOfItem(o.after, o.after.ItemIn(item.Workspace, item.FullName())))
 }
 
 func deleteItem(c *call) error {

@@ -19,6 +19,8 @@ type listHolder struct {
 	lists roles.Lists
 	// attaches is set if the caller's role lets them attach a first list.
 	attaches bool
+	// takesOver is set if a new list here would give control of another's beneath.
+	takesOver bool
 	// with returns the edit that stores a list, or removes it for nil.
 	with func(list any) (policyedit.Edit, error)
 }
@@ -29,6 +31,15 @@ func (c *call) holds(lists roles.Lists, right roles.Rights) bool {
 
 func (c *call) controls(h listHolder) bool {
 	return c.isOperator() || c.holds(h.lists, roles.ManageAccessControl) || h.stored == nil && h.attaches && !c.lacks(h.lists, roles.ManageAccessControl)
+}
+
+// mayAttachAbove keeps an Admin from taking over an additive list: whoever a list
+// above it allows ManageAccessControl would control it too.
+func (c *call) mayAttachAbove(item *access.Item, folder workspace.Path) bool {
+	return !slices.ContainsFunc(item.Lists, func(placed roles.PlacedList) bool {
+		_, beneath := placed.Path.Within(folder)
+		return beneath && placed.List.Additive && !placed.List.OnConnection && !c.holds(item.ListsAt(placed.Path), roles.ManageAccessControl)
+	})
 }
 
 func (c *call) shares(h listHolder) bool {
@@ -71,7 +82,9 @@ func (c *call) workspaceHolder() (listHolder, error) {
 	if err != nil {
 		return listHolder{}, err
 	}
-	return c.fieldHolder(policyedit.FileOf(w), c.view.ListsOn(w), w)
+	h, err := c.fieldHolder(policyedit.FileOf(w), c.view.ListsOn(w), w)
+	h.takesOver = slices.ContainsFunc(c.view.ItemsOf(w), func(item *access.Item) bool { return !c.mayAttachAbove(item, workspace.Path{}) })
+	return h, err
 }
 
 // itemHolder returns the zero listHolder if there is no such item.
@@ -91,10 +104,14 @@ func (c *call) itemHolder() (h listHolder, err error) {
 		}
 	}
 	if c.subject = item.Root().Join(folder).String(); folder.IsRoot() {
-		return c.fieldHolder(fileOf(item, policyedit.ItemFile), item.ListsAt(folder), w)
+		h, err = c.fieldHolder(fileOf(item, policyedit.ItemFile), item.ListsAt(folder), w)
+	} else {
+		var all jsonfile.Object
+		all, err = c.folderLists(item)
+		h = c.folderHolder(item, all, folder)
 	}
-	all, err := c.folderLists(item)
-	return c.folderHolder(item, all, folder), err
+	h.takesOver = !c.mayAttachAbove(item, folder)
+	return h, err
 }
 
 // folderKey spells a folder as the lists know it, whichever way the file or the client does.
@@ -117,7 +134,8 @@ func (c *call) folderHolder(item *access.Item, all jsonfile.Object, folder works
 		h.stored = all[i : i+1].Object(all[i].Name)
 	}
 	h.with = func(list any) (policyedit.Edit, error) {
-		switch all = slices.Clone(all); {
+		all := slices.Clone(all)
+		switch {
 		case list == nil:
 			all = slices.Delete(all, i, i+1)
 		case i < 0:

@@ -1,6 +1,7 @@
 package rest
 
 import (
+	"cmp"
 	"net/http"
 
 	"lakegate/internal/jsonfile"
@@ -40,20 +41,24 @@ func getList(c *call) error {
 }
 
 func setList(c *call) error {
-	return c.saveAndFinish(func() (edit policyedit.Edit, err error) {
-		h, err := c.listHolder(false)
-		if err == nil {
-			err = c.checkConditions(h.etag())
-		}
-		if err != nil {
+	var h listHolder
+	o, err := c.save(func() (edit policyedit.Edit, err error) {
+		if h, err = c.listHolder(false); err != nil {
 			return edit, err
 		}
+		if h.stored == nil && h.takesOver && !c.isOperator() {
+			return edit, c.deny("a list here would control an additive list beneath, on which you lack ManageAccessControl")
+		}
 		list, err := c.object()
-		if err != nil {
+		if err := cmp.Or(c.checkConditions(h.etag()), err); err != nil {
 			return edit, err
 		}
 		return h.with(list)
 	})
+	if err != nil {
+		return c.locateList(err, h)
+	}
+	return c.finish(o, http.StatusOK, nil)
 }
 
 func deleteList(c *call) error {

@@ -36,8 +36,8 @@ type meBody struct {
 func getMe(c *call) error {
 	me := meBody{Principal: bodyOfPrincipal(c.caller), IsOperator: c.isOperator(), Manages: []managedWorkspace{}}
 	for _, w := range c.view.Policy().Workspaces {
-		if role := c.roleIn(w); role >= workspace.Member {
-			me.Manages = append(me.Manages, managedWorkspace{w.ID, w.Name, role.String()})
+		if c.overseesWorkspace(w) {
+			me.Manages = append(me.Manages, managedWorkspace{w.ID, w.Name, c.roleIn(w).String()})
 		}
 	}
 	faults := c.api.Faults()
@@ -56,8 +56,10 @@ func getMe(c *call) error {
 func (c *call) overseesFile(name string) bool {
 	inside, ok := strings.CutPrefix(name, policyedit.WorkspacesDir+"/")
 	path, err := workspace.ParsePath(inside)
-	folder, _ := path.Split()
-	return ok && err == nil && !folder.IsRoot() && c.overseesPath(folder)
+	if strings.HasSuffix(name, ".json") { // or else the fault is about a folder
+		path, _ = path.Split()
+	}
+	return ok && err == nil && !path.IsRoot() && c.overseesPath(path)
 }
 
 type keyBody struct {

@@ -40,7 +40,7 @@ func createShortcut(c *call) error {
 	request := &shortcutRequest{call: c, sent: sent}
 	o, err := c.save(request.plan)
 	if err != nil {
-		return c.locateInBody(err, request.file.name, `{"value": [`+"\n", "\n]}")
+		return c.locateInBody(err, request.file.name, asOnlyEntry)
 	}
 	status := http.StatusCreated
 	if request.replaces {
@@ -163,9 +163,30 @@ func (r *shortcutRequest) checkTarget() error {
 		return badBody("the target's path is refused: %v", err)
 	}
 	if item := r.referencedItem(target.Text("workspaceId"), target.Text("itemId")); item != nil {
-		if d, err := r.session.Explain(r.context(), access.List, item.Root().Join(folder).AsFolder()); err != nil || d.Allowed && d.ShowsAll() {
+		d, err := r.session.Explain(r.context(), access.List, item.Root().Join(folder).AsFolder())
+		if err != nil {
 			return err
 		}
+		inTables := strings.HasPrefix(policyedit.PathOfShortcut(r.sent), workspace.Tables+"/")
+		if d.Allowed && d.ShowsAll() && (!inTables || r.readsOnward(d)) {
+			return nil
+		}
 	}
-	return r.deny("creating a shortcut takes read access at its target, which must be in an item that exists")
+	return r.deny("creating a shortcut takes read access at its target, which must be in an item that exists, and in Tables at all that this leads to")
+}
+
+// readsOnward reports whether the caller reads all that a folder leads to. An engine
+// follows a shortcut in Tables as the item's owner, who may get further than they do.
+func (c *call) readsOnward(d *access.Decision) bool {
+	item, folder := d.End()
+	if !d.Allowed || !d.ShowsAll() || d.ByACL() {
+		return false
+	}
+	_, _, beneath := item.Shortcuts.Find(folder)
+	for _, shortcut := range beneath.Internal() {
+		if onward := c.view.Decide(c.caller, access.List, item.Root().Join(shortcut.Path).AsFolder()); shortcut.TargetItem != nil && !c.readsOnward(&onward) {
+			return false
+		}
+	}
+	return true
 }

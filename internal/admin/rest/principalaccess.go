@@ -79,13 +79,17 @@ func principalAccess(c *call) error {
 		return refusal(http.StatusBadRequest, "UniversalSecurityFeatureDisabledForArtifactType", "a Filesystem has no Tables and Files")
 	}
 	survey := &accessSurvey{call: c, user: principal, atMost: c.view.AtMost(principal), item: item, as: c.session.As(principal)}
-	if err := survey.folder(top); err != nil {
-		return err
+	if c.view.Decide(principal, access.List, item.Root()).Allowed { // or else a listing would be refused
+		if err := survey.folder(top); err != nil {
+			return err
+		}
 	}
 	survey.constrainedTables(top)
 	entries := slices.DeleteFunc(survey.found, func(entry accessEntry) bool {
 		path, _ := workspace.ParsePath(entry.Path)
-		return !c.caller.IsEngine && !c.view.Decide(c.caller, access.Read, item.Root().Join(path)).Allowed
+		d := c.view.Decide(c.caller, access.Read, item.Root().Join(path))
+		isConstrained := entry.Rows != "" || entry.Columns != nil
+		return !c.caller.IsEngine && (!d.Allowed || isConstrained && !c.overseesWay(&d))
 	})
 	slices.SortFunc(entries, func(a, b accessEntry) int { return strings.Compare(a.Path, b.Path) })
 	entries = slices.CompactFunc(entries, func(a, b accessEntry) bool { return a.Path == b.Path })

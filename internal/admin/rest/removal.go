@@ -18,8 +18,8 @@ type removal struct {
 }
 
 // mayRemove keeps a caller from getting rid of a list, or of what it guards, by deleting all around it.
-func (c *call) mayRemove(lists roles.Lists) error {
-	controls := !lists.AnyHere() || lists.Rule(c.caller, roles.ManageAccessControl).Outcome == roles.Allows
+func (c *call) mayRemove(lists roles.Lists, listGoesToo bool) error {
+	controls := !listGoesToo || c.holds(lists, roles.ManageAccessControl)
 	if c.lacks(lists, roles.Delete) || !controls && !c.isOperator() {
 		return c.deny("this would delete what is under an allow/deny list, which takes Delete and ManageAccessControl there")
 	}
@@ -31,20 +31,29 @@ func (c *call) mayRemoveItem(item *access.Item) error {
 		if placed.List != nil && placed.List.OnConnection {
 			continue
 		}
-		if err := c.mayRemove(item.ListsAt(placed.Path)); err != nil {
+		if err := c.mayRemove(item.ListsAt(placed.Path), placed.List != nil); err != nil {
 			return err
 		}
 	}
 	if !c.flag("hardDelete") {
 		return nil
 	}
-	own := location.At(c.view.Policy().DefaultStore, rootOf(item.Workspace))
-	for _, where := range []location.Location{item.Files, item.Tables} {
-		if _, inside := where.Key.Within(own.Key); where.Store != nil && (where.Store != own.Store || !inside) && !c.isOperator() {
-			return c.deny("an operator chose where an item's data is, and only an operator deletes that")
-		}
+	if !c.isOperator() && !c.hasUsualStorage(item) {
+		return c.deny("an operator chose where an item's data is, and only an operator deletes that")
 	}
 	return c.requireRole(item.Workspace, workspace.Admin)
+}
+
+// hasUsualStorage reports whether an item's data is where the API would have put it.
+func (c *call) hasUsualStorage(item *access.Item) bool {
+	return slices.ContainsFunc([]string{item.String(), sparePrefix(item.Item)}, func(prefix string) bool {
+		home, _ := workspace.ParsePath(prefix) // made of checked names
+		isAtHome := func(where location.Location) bool {
+			_, inside := where.Key.Within(home)
+			return where.Store == nil || where.Store == c.view.Policy().DefaultStore && inside
+		}
+		return isAtHome(item.Files) && isAtHome(item.Tables)
+	})
 }
 
 // remove takes a workspace or an item out of the policy, and with hardDelete then deletes its data.
@@ -61,6 +70,7 @@ func (c *call) remove(find func() (removal, error)) error {
 		return err
 	}
 	var o outcome
+	var saved bool
 	save := func() (err error) {
 		o, err = c.save(func() (policyedit.Edit, error) {
 			doomed, err := check()
@@ -69,6 +79,7 @@ func (c *call) remove(find func() (removal, error)) error {
 			}
 			return policyedit.Edit{Folder: doomed.folder}, err
 		})
+		saved = err == nil
 		return err
 	}
 	if c.flag("hardDelete") && !c.flag("dryRun") {
@@ -76,7 +87,7 @@ func (c *call) remove(find func() (removal, error)) error {
 	} else {
 		err = save()
 	}
-	if err != nil && o.after != nil && c.api.Policy.View().Version() == o.after.Version() {
+	if err != nil && saved {
 		c.translate(err)
 		return refusal(http.StatusInternalServerError, "DataNotDeleted", "it is out of the policy, but some of its data is still in the store; the gateway's log has the cause")
 	} else if err != nil {

@@ -57,7 +57,7 @@ func (a *API) Handler() http.Handler {
 }
 
 func (a *API) serve(w http.ResponseWriter, r *http.Request, route route) {
-	c := &call{api: a, w: w, r: r, id: telemetry.RequestOf(r.Context()).ID(), route: route}
+	c := &call{api: a, w: w, r: r, id: telemetry.RequestOf(r.Context()).ID(), route: route, maxBody: maxUsualBody}
 	w.Header().Set("RequestId", c.id)
 	w.Header().Set("Cache-Control", "no-store")
 	w.Header().Set("X-Content-Type-Options", "nosniff")

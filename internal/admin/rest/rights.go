@@ -1,6 +1,7 @@
 package rest
 
 import (
+	"cmp"
 	"net/http"
 	"slices"
 
@@ -37,7 +38,16 @@ func (c *call) shows(path workspace.Path) bool {
 }
 
 func (c *call) seesWorkspace(w *workspace.Workspace) bool {
-	return c.roleIn(w) > workspace.NoRole || c.shows(rootOf(w))
+	return c.roleIn(w) > workspace.NoRole && !c.isShutOut(c.view.ListsOn(w)) || c.shows(rootOf(w))
+}
+
+// isShutOut reports whether lists close a place to the caller, who does not manage them either.
+func (c *call) isShutOut(lists roles.Lists) bool {
+	return c.lacks(lists, roles.Read) && !c.holds(lists, roles.ManageAccessControl)
+}
+
+func (c *call) overseesWorkspace(w *workspace.Workspace) bool {
+	return c.roleIn(w) >= workspace.Member && !c.isShutOut(c.view.ListsOn(w))
 }
 
 func (c *call) seesItem(item *access.Item) bool { return c.isOperator() || c.shows(item.Root()) }
@@ -59,7 +69,7 @@ func (c *call) workspace(least workspace.Role) (*workspace.Workspace, error) {
 		return nil, err
 	}
 	if !c.seesWorkspace(w) {
-		return nil, c.deny("you have no role in this workspace, and no permission on any of its items")
+		return nil, c.deny("you have no role in this workspace and no permission on any of its items, or a list closes it to you")
 	}
 	return w, c.requireRole(w, least)
 }
@@ -89,11 +99,12 @@ func (c *call) item(least workspace.Role) (*access.Item, error) {
 
 // findItem takes NAME.Type, an id, or a bare name that only one visible item has.
 func (c *call) findItem(w *workspace.Workspace, reference string) (found *access.Item) {
-	if item := c.view.ItemIn(w, reference); item != nil && c.seesItem(item) {
+	counts := func(item *access.Item) bool { return cmp.Or(c.only, item.Type) == item.Type && c.seesItem(item) }
+	if item := c.view.ItemIn(w, reference); item != nil && counts(item) {
 		return item
 	}
 	for _, item := range c.view.ItemsOf(w) {
-		if item.Name == reference && c.seesItem(item) {
+		if item.Name == reference && counts(item) {
 			if found != nil {
 				return nil
 			}
@@ -103,31 +114,48 @@ func (c *call) findItem(w *workspace.Workspace, reference string) (found *access
 	return found
 }
 
-// lacks reports whether allow/deny lists keep all of some rights from the caller.
-func (c *call) lacks(lists roles.Lists, rights ...roles.Rights) bool {
-	return !c.isOperator() && !slices.ContainsFunc(rights, func(right roles.Rights) bool { return !lists.Rule(c.caller, right).Refuses() })
+// lacks reports whether allow/deny lists keep a right from the caller. If they are silent, the caller neither lacks nor holds it.
+func (c *call) lacks(lists roles.Lists, right roles.Rights) bool {
+	return !c.isOperator() && lists.Rule(c.caller, right).Refuses()
 }
 
 // requireRight lets an allow/deny list take away what a workspace role would allow.
-func (c *call) requireRight(lists roles.Lists, rights ...roles.Rights) error {
-	if c.lacks(lists, rights...) {
-		return c.deny("an allow/deny list does not give you %s here", rights[0])
+func (c *call) requireRight(lists roles.Lists, right roles.Rights) error {
+	if c.lacks(lists, right) {
+		return c.deny("an allow/deny list does not give you %s here", right)
 	}
 	return nil
 }
 
+// requireUnlessManager is requireRight for what a manager of the lists may do in any case.
+func (c *call) requireUnlessManager(lists roles.Lists, right roles.Rights) error {
+	if c.holds(lists, roles.ManageAccessControl) {
+		return nil
+	}
+	return c.requireRight(lists, right)
+}
+
 // managedItem returns the item in the URL, for a caller who may change who uses it.
 func (c *call) managedItem() (*access.Item, error) {
-	item, err := c.item(workspace.Member)
+	item, err := c.overseenItem()
 	if err != nil {
 		return nil, err
 	}
 	return item, c.requireRight(item.ListsAt(workspace.Path{}), roles.ManageAccessControl)
 }
 
+// overseenItem returns the item in the URL, for a caller who may learn who uses it.
+func (c *call) overseenItem() (*access.Item, error) {
+	item, err := c.item(workspace.Member)
+	if err != nil {
+		return nil, err
+	}
+	return item, c.requireUnlessManager(item.ListsAt(workspace.Path{}), roles.Read)
+}
+
 // oversees reports whether the caller may learn who has access at a path of an item, and why.
 func (c *call) oversees(item *access.Item, path workspace.Path) bool {
-	return c.roleIn(item.Workspace) >= workspace.Member && !c.lacks(item.ListsAt(path), roles.Read, roles.ManageAccessControl)
+	return c.roleIn(item.Workspace) >= workspace.Member && !c.isShutOut(item.ListsAt(path))
 }
 
 // overseesPath is oversees for a path that starts at a bucket. Beyond a shortcut to
@@ -140,12 +168,23 @@ func (c *call) overseesPath(path workspace.Path) bool {
 	if item == nil {
 		name, rest := path.Cut()
 		w := c.view.Workspace(name)
-		return w != nil && rest.IsRoot() && c.roleIn(w) >= workspace.Member
+		return w != nil && rest.IsRoot() && c.overseesWorkspace(w)
 	}
 	if shortcut, inside, _ := item.Shortcuts.Find(below); shortcut != nil && !inside.IsRoot() && !c.shows(path) && !c.shows(path.AsFolder()) {
 		return false
 	}
 	return c.oversees(item, below) || c.roleIn(item.Workspace) >= workspace.Member && c.shows(path.AsFolder())
+}
+
+// overseesWay reports whether the caller oversees all that a decision came to beyond its first shortcut.
+func (c *call) overseesWay(d *access.Decision) bool {
+	for _, shortcut := range d.Followed() {
+		if !c.oversees(c.view.ItemOf(shortcut.Item), shortcut.Path) {
+			return false
+		}
+	}
+	item, path := d.End()
+	return item != nil && c.oversees(item, path)
 }
 
 func (c *call) managesAnything() bool {

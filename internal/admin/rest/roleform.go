@@ -1,6 +1,7 @@
 package rest
 
 import (
+	"cmp"
 	"encoding/json"
 	"reflect"
 	"strings"
@@ -23,7 +24,7 @@ func (c *call) fabricForm(role jsonfile.Object) jsonfile.Object {
 	var read, readWrite, members []string
 	_ = json.Unmarshal(role.Get("read"), &read) // each is absent, or of this type
 	_ = json.Unmarshal(role.Get("readWrite"), &readWrite)
-	if role.Get("decisionRules") == nil {
+	if len(role.Objects("decisionRules")) == 0 {
 		rules := []jsonfile.Object{}
 		if len(read) > 0 {
 			rules = append(rules, ruleOf(read, "Read"))
@@ -51,15 +52,25 @@ func idOfRole(item *access.Item, role jsonfile.Object) string {
 	return uuid.NewSHA1(uuid.MustParse(item.ID), []byte(strings.ToLower(role.Text("name")))).String()
 }
 
+// listedForm is fabricForm with an id.
+func (c *call) listedForm(item *access.Item, role jsonfile.Object) jsonfile.Object {
+	return c.fabricForm(role).With("id", cmp.Or(role.Text("id"), idOfRole(item, role)))
+}
+
 // storedForm returns what to save for a role that a client sent. One that comes back
 // as it was shown stays as it is in the file.
 func (c *call) storedForm(item *access.Item, sent, stored jsonfile.Object) jsonfile.Object {
-	if sent = sent.With("eTag", nil); sent.Text("id") == idOfRole(item, sent) {
-		sent = sent.With("id", nil)
-	}
-	var a, b any
-	if stored != nil && json.Unmarshal(jsonfile.Marshal(sent), &a) == nil && json.Unmarshal(jsonfile.Marshal(c.fabricForm(stored)), &b) == nil && reflect.DeepEqual(a, b) {
+	sent = sent.With("eTag", nil)
+	if stored != nil && (sameJSON(sent, c.fabricForm(stored)) || sameJSON(sent, c.listedForm(item, stored))) {
 		return stored
 	}
+	if sent.Text("id") == idOfRole(item, sent) {
+		return sent.With("id", nil)
+	}
 	return sent
+}
+
+func sameJSON(x, y jsonfile.Object) bool {
+	var a, b any
+	return json.Unmarshal(jsonfile.Marshal(x), &a) == nil && json.Unmarshal(jsonfile.Marshal(y), &b) == nil && reflect.DeepEqual(a, b)
 }

@@ -1,13 +1,13 @@
 package rest
 
 import (
-	"bytes"
 	"cmp"
-	"errors"
 	"net/http"
 	"net/url"
 	"slices"
 	"strings"
+
+	"github.com/google/uuid"
 
 	"lakegate/internal/access"
 	"lakegate/internal/jsonfile"
@@ -23,8 +23,8 @@ type roleFile struct {
 }
 
 func (c *call) roleFile() (f roleFile, err error) {
-	if c.r.Method == http.MethodGet {
-		f.item, err = c.item(workspace.Member)
+	if c.onlyReads() {
+		f.item, err = c.overseenItem()
 	} else {
 		f.item, err = c.managedItem()
 	}
@@ -69,7 +69,7 @@ func listRoles(c *call) error {
 	}
 	shown := make([]jsonfile.Object, len(f.roles))
 	for i, role := range f.roles {
-		shown[i] = c.fabricForm(role).With("id", cmp.Or(role.Text("id"), idOfRole(f.item, role))).With("eTag", etagOfRole(role))
+		shown[i] = c.listedForm(f.item, role).With("eTag", etagOfRole(role))
 	}
 	return replyPage(c, shown, nameOfRole)
 }
@@ -90,6 +90,7 @@ func getRole(c *call) error {
 }
 
 func replaceRoles(c *call) error {
+	c.maxBody = maxRolesBody
 	var f roleFile
 	o, err := c.save(func() (edit policyedit.Edit, err error) {
 		if f, err = c.roleFile(); err == nil {
@@ -114,7 +115,7 @@ func replaceRoles(c *call) error {
 		return c.setRoles(f, asked.Value)
 	})
 	if err != nil {
-		return c.locateInBody(err, f.name, "", "")
+		return c.locateInBody(err, f.name, frame{})
 	}
 	if !c.flag("dryRun") {
 		err = o.after.Field(f.name, "value", &f.roles)
@@ -124,6 +125,7 @@ func replaceRoles(c *call) error {
 }
 
 func saveRole(c *call) error {
+	c.maxBody = maxRolesBody
 	var f roleFile
 	var name string
 	status := http.StatusCreated
@@ -148,7 +150,7 @@ func saveRole(c *call) error {
 		return c.setRoles(f, slices.Replace(slices.Clone(f.roles), i, i+1, c.storedForm(f.item, sent, stored)))
 	})
 	if err != nil {
-		return c.locateInBody(err, f.name, `{"value": [`+"\n", "\n]}")
+		return c.locateInBody(err, f.name, asOnlyEntry)
 	}
 	if !c.flag("dryRun") {
 		f.roles = nil
@@ -181,6 +183,14 @@ func deleteRole(c *call) error {
 // setRoles refuses a new sourcePath that the caller does not oversee: the role's
 // members would tell who holds what there.
 func (c *call) setRoles(f roleFile, wanted []jsonfile.Object) (policyedit.Edit, error) {
+	if etagOf(wanted) == etagOf(f.roles) {
+		return policyedit.Edit{}, nil
+	}
+	for _, dots := range []string{".", ".."} {
+		if i, _ := f.find(dots); i < 0 && slices.ContainsFunc(wanted, func(role jsonfile.Object) bool { return nameOfRole(role) == dots }) {
+			return policyedit.Edit{}, badBody("%q cannot be a role's name: a client would take its URL for another", dots)
+		}
+	}
 	known := sourcePaths(f.roles)
 	for _, source := range sourcePaths(wanted) {
 		if slices.Contains(known, source) || strings.Trim(source, "0-/{}") == "" {
@@ -206,8 +216,8 @@ func sourcePaths(roles []jsonfile.Object) (sources []string) {
 // referencedItem finds an item as the policy's files do, or returns nil.
 func (c *call) referencedItem(spaceName, itemName string) *access.Item {
 	bare := func(reference string) string {
-		if len(reference) == 38 {
-			return strings.Trim(reference, "{}")
+		if len(reference) == 38 && uuid.Validate(reference) == nil {
+			return reference[1:37]
 		}
 		return reference
 	}
@@ -216,23 +226,4 @@ func (c *call) referencedItem(spaceName, itemName string) *access.Item {
 		return nil
 	}
 	return cmp.Or(c.view.ItemIn(w, itemName), c.view.ItemIn(w, bare(itemName)))
-}
-
-// locateInBody moves the faults of an edit from the file to the request, by trying the
-// body's own text as that file, between head and tail. head ends a line, if there is one.
-func (c *call) locateInBody(err error, file, head, tail string) error {
-	failure, ok := errors.AsType[*apiError](err)
-	if !ok || !slices.ContainsFunc(failure.Details, func(d detail) bool { return d.File == file }) {
-		return err
-	}
-	edit := policyedit.Edit{Files: map[string][]byte{file: bytes.Join([][]byte{[]byte(head), jsonfile.ToUTF8(c.text), []byte(tail)}, nil)}}
-	faults, _ := errors.AsType[policyedit.InvalidError](c.api.Policy.Save(c.view, edit, func(*policyedit.View) error { return errDryRun }))
-	located := slices.DeleteFunc(c.tellable(faults, edit), func(p jsonfile.Problem) bool { return p.File != file })
-	if len(located) == 0 {
-		return err
-	}
-	for i := range located {
-		located[i].File, located[i].Line = bodyName, located[i].Line-strings.Count(head, "\n")
-	}
-	return invalid(located)
 }

@@ -1,6 +1,6 @@
 package rest
 
-// A route is one operation. openapi.json describes each.
+// A route is one operation. The OpenAPI description has each.
 type route struct {
 	name, pattern string
 	// parameters are the query parameters that it takes.
@@ -36,6 +36,12 @@ func routes() []route {
 		{"GetItem", "GET " + itemPath, "", getItem},
 		{"UpdateItem", "PATCH " + itemPath, trial, updateItem},
 		{"DeleteItem", "DELETE " + itemPath, trial + " hardDelete", deleteItem},
+
+		{"ListLakehouses", "GET " + spacePath + "/lakehouses", paging + " recursive", lakehouses(listItems)},
+		{"CreateLakehouse", "POST " + spacePath + "/lakehouses", trial, lakehouses(createItem)},
+		{"GetLakehouse", "GET " + spacePath + "/lakehouses/{item}", "", lakehouses(getItem)},
+		{"UpdateLakehouse", "PATCH " + spacePath + "/lakehouses/{item}", trial, lakehouses(updateItem)},
+		{"DeleteLakehouse", "DELETE " + spacePath + "/lakehouses/{item}", trial + " hardDelete", lakehouses(deleteItem)},
 
 		{"ListDataAccessRoles", "GET " + itemPath + "/dataAccessRoles", paging + " preview", listRoles},
 		{"ReplaceDataAccessRoles", "PUT " + itemPath + "/dataAccessRoles", trial + " preview", replaceRoles},

@@ -76,7 +76,7 @@ func (c *call) grants(item *access.Item) (map[*workspace.Principal]grant, error)
 }
 
 func listPermissions(c *call) error {
-	item, err := c.item(workspace.Member)
+	item, err := c.overseenItem()
 	if err != nil {
 		return err
 	}
@@ -107,10 +107,12 @@ func shareItem(c *call) error {
 			Principal principalReference
 			grant
 		}
-		if err = c.requireRight(item.ListsAt(workspace.Path{}), roles.Share, roles.ManageAccessControl); err == nil {
-			err = c.decode(&asked)
+		for _, right := range []roles.Rights{roles.Read, roles.Share} {
+			if err := c.requireUnlessManager(item.ListsAt(workspace.Path{}), right); err != nil {
+				return edit, err
+			}
 		}
-		if err != nil {
+		if err := c.decode(&asked); err != nil {
 			return edit, err
 		}
 		given, err := permissionsIn(asked.Permissions)

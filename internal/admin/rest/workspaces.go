@@ -12,6 +12,7 @@ import (
 
 	"lakegate/internal/jsonfile"
 	"lakegate/internal/policyedit"
+	"lakegate/roles"
 	"lakegate/workspace"
 )
 
@@ -124,7 +125,7 @@ func (c *call) describe(file, name string, longest int) (edit policyedit.Edit, e
 	case asked.DisplayName != nil && *asked.DisplayName != name:
 		return edit, refusal(http.StatusBadRequest, "OperationNotSupported", "a rename is not implemented, since the name is in users' URLs and in the store's keys")
 	case asked.Description == nil:
-		return policyedit.Edit{}, errNothingToChange
+		return edit, nil
 	}
 	if err := checkDescription(*asked.Description, longest); err != nil {
 		return edit, err
@@ -132,12 +133,13 @@ func (c *call) describe(file, name string, longest int) (edit policyedit.Edit, e
 	return c.view.SetField(file, "description", *asked.Description)
 }
 
-var errNothingToChange = badBody(`field "description" is missing, and nothing else can be changed`)
-
 func updateWorkspace(c *call) error {
 	var w *workspace.Workspace
 	o, err := c.save(func() (edit policyedit.Edit, err error) {
-		if w, err = c.workspace(workspace.Admin); err != nil {
+		if w, err = c.workspace(workspace.Admin); err == nil {
+			err = c.requireRight(c.view.ListsOn(w), roles.Write)
+		}
+		if err != nil {
 			return edit, err
 		}
 		return c.describe(policyedit.FileOf(w), w.Name, longestWorkspaceDescription)
@@ -155,6 +157,6 @@ func deleteWorkspace(c *call) error {
 			return doomed, err
 		}
 		lists := c.view.ListsOn(w)
-		return removal{path.Dir(policyedit.FileOf(w)), c.view.ItemsOf(w)}, c.mayRemove(lists)
+		return removal{path.Dir(policyedit.FileOf(w)), c.view.ItemsOf(w)}, c.mayRemove(lists, lists.AnyHere())
 	})
 }
