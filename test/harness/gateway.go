@@ -77,11 +77,22 @@ func (g *Gateway) As(t testing.TB, user string) *Client {
 type Buffer struct {
 	mutex sync.Mutex
 	data  bytes.Buffer
+	tap   func(written string)
+}
+
+// Tap has a function called at each write, while the writer waits.
+func (b *Buffer) Tap(tap func(written string)) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	b.tap = tap
 }
 
 func (b *Buffer) Write(p []byte) (int, error) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
+	if b.tap != nil {
+		b.tap(string(p))
+	}
 	return b.data.Write(p)
 }
 

@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"cmp"
 	"encoding/xml"
 	"net/http"
 	"strings"
@@ -66,7 +67,7 @@ func (r *Reply) ETag() string { return r.Header.Get("ETag") }
 
 // Code returns the error's code, if the reply is one.
 func (r *Reply) Code() string {
-	if code := r.Header.Get("x-ms-error-code"); code != "" {
+	if code := cmp.Or(r.Header.Get("x-ms-error-code"), r.Header.Get("x-ms-public-api-error-code")); code != "" {
 		return code
 	}
 	var failure struct {

@@ -14,6 +14,16 @@ def start(binary: Path, lake: Path, folder: Path) -> AbstractContextManager[str]
     return serving([binary, "serve", "--json", "--lake", lake, *ANY_PORTS], folder, _data_url)
 
 
+def start_both(binary: Path, lake: Path, folder: Path) -> AbstractContextManager[tuple[str, str]]:
+    """Is start, and yields the admin port's URL too."""
+    return serving([binary, "serve", "--json", "--lake", lake, *ANY_PORTS], folder, _urls)
+
+
+def _urls(output: str) -> tuple[str, str] | None:
+    found = re.search(r'"listening".*"data":"([^"]+)".*"admin":"([^"]+)"', output)
+    return (found[1], found[2]) if found else None
+
+
 def _data_url(output: str) -> str | None:
-    found = re.search(r'"listening".*"data":"([^"]+)"', output)
-    return found[1] if found else None
+    urls = _urls(output)
+    return urls[0] if urls else None
