@@ -109,7 +109,7 @@ func holdersOf(found []review.Holder) []holder {
 func (a audience) text() string {
 	var text strings.Builder
 	if len(a.Holders) == 0 {
-		fmt.Fprintf(&text, "nobody can at %s\n", review.Quote(a.Path))
+		fmt.Fprintf(&text, "nobody, by the path %s\n", review.Quote(a.Path))
 	}
 	for _, h := range a.Holders {
 		text.WriteString(h.text(""))

@@ -38,10 +38,8 @@ func (s *Snapshot) Resolve(path workspace.Path) (Place, bool) {
 // ItemOf returns an item with its rules, or nil.
 func (s *Snapshot) ItemOf(item *workspace.Item) *Item { return s.items[item] }
 
-// ListAllows reports whether the allow/deny lists give a right at a path that starts at the item's root.
-func (i *Item) ListAllows(caller *workspace.Principal, right roles.Rights, path workspace.Path) bool {
-	return i.locate(routeTo(path)).lists.Rule(caller, right).Outcome == roles.Allows
-}
+// ListsAt returns the allow/deny lists at a path that starts at the item's root.
+func (item *Item) ListsAt(path workspace.Path) roles.Lists { return item.locate(routeTo(path)).lists }
 
 // ACLs returns those that the decision was handed, which must not be changed.
 func (d *Decision) ACLs() ACLs { return d.acls }

@@ -47,7 +47,8 @@ type Key struct {
 	Secret secret.Text
 }
 
-// An Item is an item with its rules and its storage.
+// An Item is an item with its rules and its storage. Whatever a decision reads of
+// it must also be outlined in package review, or a diff passes over its changes.
 type Item struct {
 	*workspace.Item
 	// Folder holds the item's files, in the lake folder.
