@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -163,6 +164,13 @@ func bigLake() Files {
 	return files
 }
 
+// processorTime, unlike the clock, does not grow with what else the machine runs.
+func processorTime(t *testing.T) time.Duration {
+	var usage syscall.Rusage
+	Check(t, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+	return time.Duration(usage.Utime.Nano())
+}
+
 func TestABigPolicyIsComparedQuickly(t *testing.T) {
 	dir := bigLake().Write(t, t.TempDir())
 	before := read(t, dir)
@@ -178,9 +186,9 @@ func TestABigPolicyIsComparedQuickly(t *testing.T) {
 		Check(t, err)
 		after := read(t, Files{c.file: strings.Replace(string(data), c.old, c.new, 1)}.Write(t, dir))
 		Files{c.file: data}.Write(t, dir)
-		start := time.Now()
+		start := processorTime(t)
 		changes := len(review.Diff(before, after))
-		took := time.Since(start)
+		took := processorTime(t) - start
 		t.Logf("%s: %d changes in %v", c.name, changes, took)
 		// Asking about everyone in every item would take minutes.
 		if changes != c.changes || took > 20*time.Second {
