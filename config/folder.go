@@ -3,11 +3,14 @@
 package config
 
 import (
+	"context"
 	"crypto/tls"
+	"errors"
 	"path/filepath"
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"lakegate/internal/access"
 	"lakegate/internal/policyedit"
@@ -20,13 +23,16 @@ type Folder struct {
 	settings Settings
 	inForce  atomic.Pointer[version]
 	fault    atomic.Pointer[error]
+	// replica is nil unless the policy comes from a database.
+	replica *replica
 
 	// applying keeps storage calls from making one another's edits stale.
 	applying sync.Mutex
 	// loading is held while the folder is read or edited.
 	loading sync.Mutex
 	// seen are the sources of the latest load, valid or not.
-	seen sources
+	seen      sources
+	observers []func(took time.Duration, err error)
 }
 
 // A version is a valid load of the folder.
@@ -36,14 +42,32 @@ type version struct {
 	warnings []Problem
 	required map[requirement]bool
 	texts    map[string][]byte
+	loadedAt time.Time
 }
 
 func (l *loader) version() *version {
-	return &version{l.snapshot, l.settings, l.problems(), l.required, l.texts}
+	return &version{l.snapshot, l.settings, l.problems(), l.required, l.texts, time.Now()}
 }
 
-// Open loads a lake folder. Its error lists every fault, one on a line.
+// Open loads a lake folder. Its error lists every fault, one on a line. If gateway.json
+// names a database, the policy is the latest one there, and Watch must run to keep it confirmed.
 func Open(dir string) (*Folder, error) {
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return nil, err
+	}
+	if local := readSettings(dir); local.settings.Database != "" || local.databaseUnknown {
+		return openReplica(context.Background(), local)
+	}
+	f, err := OpenFiles(dir)
+	if err == nil && f.settings.Database != "" {
+		return nil, errors.New(gatewayFile + " changed while it was read; try again")
+	}
+	return f, err
+}
+
+// OpenFiles is Open for the policy in the folder's files, even if they name a database.
+func OpenFiles(dir string) (*Folder, error) {
 	dir, err := filepath.Abs(dir)
 	if err != nil {
 		return nil, err
@@ -77,19 +101,6 @@ func Validate(dir string) ([]Problem, error) {
 	return l.problems(), nil
 }
 
-// ReadSettings returns what gateway.json says, whatever is wrong with the other files.
-func ReadSettings(dir string) (Settings, error) {
-	dir, err := filepath.Abs(dir)
-	if err != nil {
-		return Settings{}, err
-	}
-	l := load(dir, nil, nil)
-	if l.settings.StateDir == "" || l.stores.incomplete {
-		return Settings{}, faultsIn(l.problems())
-	}
-	return l.settings, nil
-}
-
 // Settings returns the settings as they were when the folder was opened.
 func (f *Folder) Settings() Settings { return f.settings }
 
@@ -100,6 +111,9 @@ func (f *Folder) Snapshot() *access.Snapshot { return f.inForce.Load().snapshot 
 func (f *Folder) Fault() error { return *f.fault.Load() }
 
 func (f *Folder) load(overlay *policyedit.Edit) *loader {
+	if f.replica != nil {
+		return f.replica.load(overlay)
+	}
 	if current := f.inForce.Load(); current != nil {
 		l := load(f.dir, current.required, overlay)
 		l.enforceTests()
@@ -110,6 +124,7 @@ func (f *Folder) load(overlay *policyedit.Edit) *loader {
 
 // reload puts the files in force if they are valid. The caller holds f.loading.
 func (f *Folder) reload() error {
+	started := time.Now()
 	l := f.load(nil)
 	// A load that overlaps a change, such as a swap of the whole folder, may mix
 	// two versions. But a stream of edits must not keep them all from taking effect.
@@ -122,5 +137,8 @@ func (f *Folder) reload() error {
 		f.inForce.Store(l.version())
 	}
 	f.fault.Store(&err)
+	for _, observe := range f.observers {
+		observe(time.Since(started), err)
+	}
 	return err
 }

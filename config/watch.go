@@ -4,6 +4,7 @@ import (
 	"context"
 	"log/slog"
 	"reflect"
+	"sync"
 	"time"
 )
 
@@ -17,6 +18,11 @@ const (
 // them. It polls, because notifications miss a swapped link above the folder,
 // secret files elsewhere, and network file systems.
 func (f *Folder) Watch(ctx context.Context, log *slog.Logger) {
+	if f.replica != nil {
+		var following sync.WaitGroup
+		defer following.Wait()
+		following.Go(func() { f.replica.db.Follow(ctx, log) })
+	}
 	reporter := reporter{folder: f, log: log}
 	ticker := time.NewTicker(pollInterval)
 	defer ticker.Stop()
@@ -30,6 +36,17 @@ func (f *Folder) Watch(ctx context.Context, log *slog.Logger) {
 		}
 	}
 }
+
+// OnReload has observe called after each later load, with its faults if it has any.
+// The folder is locked meanwhile, so observe must not edit it.
+func (f *Folder) OnReload(observe func(took time.Duration, err error)) {
+	f.loading.Lock()
+	defer f.loading.Unlock()
+	f.observers = append(f.observers, observe)
+}
+
+// LoadedAt returns when the policy in force was loaded.
+func (f *Folder) LoadedAt() time.Time { return f.inForce.Load().loadedAt }
 
 func (f *Folder) refresh() {
 	f.loading.Lock()
@@ -58,6 +75,10 @@ func (r *reporter) report() {
 		return
 	}
 	r.version, r.fault = version, fault
+	if fault != "" && r.folder.replica != nil {
+		r.log.Error("the database's policy does not load on this replica, which will refuse requests if that lasts", "policyVersion", version, "faults", fault)
+		return
+	}
 	if fault != "" {
 		r.log.Error("the lake folder is invalid; the last good policy stays in force", "policyVersion", version, "faults", fault)
 		return
@@ -67,6 +88,6 @@ func (r *reporter) report() {
 		r.log.Warn(warning.String())
 	}
 	if !reflect.DeepEqual(current.settings, r.folder.settings) {
-		r.log.Warn("the ports, domains, audit file, state folder, encryption key or idle time in gateway.json changed; those take a restart")
+		r.log.Warn("the ports, domains, audit settings, tracing, state folder, encryption key or idle time in gateway.json changed; those take a restart")
 	}
 }

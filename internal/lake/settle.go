@@ -1,38 +1,66 @@
 package lake
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"lakegate/internal/access"
 	"lakegate/internal/fault"
 	"lakegate/internal/state"
+	"lakegate/internal/telemetry"
 	"lakegate/workspace"
 )
 
-// settleLeftovers brings into line what an earlier process left unsettled. Each
-// name waits for a rename that has been taken up there.
-func (l *Lake) settleLeftovers(ctx context.Context) error {
-	leftovers, err := l.state.UnsettledNodes(ctx)
-	for _, row := range leftovers {
-		item := l.policy.Snapshot().Filesystem(row.Item)
-		path, err := workspace.ParsePath(row.Path)
-		if item == nil || err != nil {
-			continue
-		}
-		site := access.Site{Item: item, Path: path.AsFile()}
-		l.chores.Go(func() {
-			name := place{Location: item.Files.Join(site.Path)}.name()
-			if release, err := l.claims.Seize(l.background, name); err == nil {
-				defer release()
-				l.settleOrWarn(l.background, site, row.IsFolder())
-			}
-		})
+// lateLanding is how long after a failure or a kill a store might still carry a write out.
+const lateLanding = 15 * time.Minute
+
+// A settler brings into line the nodes that a change has left unsettled, in any process.
+type settler struct {
+	*Lake
+	// since holds when each node that a write may yet land for was first seen as it is.
+	since map[state.Node]time.Time
+}
+
+func (s *settler) settleLeftovers(ctx context.Context) error {
+	if !s.policy.Snapshot().HasFilesystems() {
+		return nil
 	}
+	leftovers, err := s.state.UnsettledNodes(ctx)
+	if err != nil {
+		return err
+	}
+	since := map[state.Node]time.Time{}
+	for _, row := range leftovers {
+		if since[row] = cmp.Or(s.since[row], time.Now()); row.Next == "" || time.Since(since[row]) > lateLanding {
+			err = errors.Join(err, s.settleIfFree(ctx, row))
+		}
+	}
+	s.since = since
 	return err
+}
+
+// settleIfFree leaves a node whose change is still under way, or has been followed by another.
+func (l *Lake) settleIfFree(ctx context.Context, row state.Node) error {
+	item := l.policy.Snapshot().Filesystem(row.Item)
+	path, err := workspace.ParsePath(row.Path)
+	if item == nil || err != nil {
+		return err
+	}
+	site, tenure := access.Site{Item: item, Path: path.AsFile()}, l.tenure()
+	release, err := l.seizeIfFree(ctx, false, place{Location: item.Files.Join(site.Path)}.name())
+	if release == nil {
+		return err
+	}
+	defer release()
+	if now, err := l.loadRows(ctx, item, []string{row.Path}); now[row.Path] != row {
+		return err
+	}
+	return l.settle(tenure, site, row.IsFolder())
 }
 
 // settleFailed settles after a failed call, unless the store may yet carry that out.
@@ -44,16 +72,19 @@ func (l *Lake) settleFailed(ctx context.Context, site access.Site, isFolder bool
 
 func (l *Lake) settleOrWarn(ctx context.Context, site access.Site, isFolder bool) {
 	if err := l.settle(ctx, site, isFolder); err != nil && ctx.Err() == nil {
-		l.log.Warn("an ACL stays unsettled until the next start", "item", site.Item.String(), "path", site.Path.String(), "error", err)
+		l.log.Warn("an ACL stays unsettled for now", telemetry.RequestOf(ctx).LogID(), "item", site.Item.String(), "path", site.Path.String(), "error", err)
 	}
 }
 
 // settle makes the nodes at and beneath a name agree with the store. Nobody else may be changing it.
 func (l *Lake) settle(ctx context.Context, site access.Site, isFolder bool) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	key := rowAt(site, isFolder)
 	found, err := l.loadRows(ctx, site.Item, []string{key.Path})
-	top, exists := found[key.Path]
-	if !exists {
+	top := found[key.Path]
+	if !top.Unsettled {
 		return err
 	}
 	edit, err := l.corrections(ctx, site.Item, []state.Node{top})
