@@ -61,7 +61,12 @@ func (v viewer) reach(path workspace.Path) (r reach, err error) {
 	default:
 		r.Sees = "hidden"
 	}
-	r.Writes = ask(access.Write, inside).Allowed
+	d := ask(access.Write, inside)
+	if d.Rule == access.ManagedFolder && path.IsFolder() { // nobody writes beside Files and Tables, so Files speaks for its item
+		inFiles, _ := workspace.ParsePath(workspace.Files + "/\x01")
+		d = ask(access.Write, path.Join(inFiles))
+	}
+	r.Writes = d.Allowed
 	return r, err
 }
 
