@@ -3,6 +3,7 @@ package config
 import (
 	"cmp"
 	"crypto/x509"
+	"slices"
 
 	"lakegate/internal/access"
 	"lakegate/internal/auth/oidc"
@@ -20,6 +21,14 @@ type issuerForm struct {
 	SubjectClaim jsonfile.Text   `field:"subjectClaim" doc:"The claim that names the caller. Default sub."`
 	GroupsClaim  jsonfile.Text   `field:"groupsClaim" doc:"The claim that names the caller's groups. Default: none is read."`
 	MatchIDs     bool            `field:"matchIds" doc:"Takes those claims as the ids in principals.json. At most one issuer may."`
+	Console      consoleForm     `field:"console" doc:"Lets people sign in to the console with this issuer."`
+}
+
+type consoleForm struct {
+	jsonfile.Pos
+	ClientID     jsonfile.Text   `field:"clientId,required" doc:"The console's client at the issuer. Its redirect URI is /console/ on the admin port."`
+	ClientSecret secretForm      `field:"clientSecret" doc:"Leave it out for a public client."`
+	Scopes       []jsonfile.Text `field:"scopes" doc:"What to ask for besides openid, so that the ID token has the subject and groups claims."`
 }
 
 type identityForm struct {
@@ -92,7 +101,26 @@ func (l *loader) issuer(name string, form *issuerForm) *access.Issuer {
 	if issuer.Algorithms == nil {
 		issuer.Algorithms = []string{"RS256"}
 	}
+	if form.Console.IsSet() {
+		issuer.Console = l.consoleClient(form)
+	}
 	return issuer
+}
+
+func (l *loader) consoleClient(form *issuerForm) *access.Client {
+	if form.KeysURL.IsSet() && !oidc.IsSafeURL(form.Issuer.Value) {
+		form.Issuer.Errorf("the console finds the issuer's endpoints here, so it must be an https URL, or an http one on loopback")
+	}
+	client := &access.Client{Secret: l.secret(form.Console.ClientSecret), Scopes: []string{"openid"}}
+	if hasName(form.Console.ClientID) {
+		client.ID = form.Console.ClientID.Value
+	}
+	for _, scope := range form.Console.Scopes {
+		if hasName(scope) && !slices.Contains(client.Scopes, scope.Value) {
+			client.Scopes = append(client.Scopes, scope.Value)
+		}
+	}
+	return client
 }
 
 func (l *loader) roots(file jsonfile.Text) string {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"lakegate/internal/secret"
 	"lakegate/workspace"
 )
 
@@ -21,6 +22,28 @@ type Issuer struct {
 	// Accounts and Groups are by the values of those claims. Each issuer has its
 	// own, so that one's subject cannot pass for another's.
 	Accounts, Groups map[string]*workspace.Principal
+	// Console is nil unless people sign in to the console with this issuer.
+	Console *Client
+}
+
+// A Client is the console's registration with an issuer.
+type Client struct {
+	ID     string
+	Secret secret.Text
+	Scopes []string
+}
+
+// ForConsole returns the terms for the console's ID tokens, whose audience is its
+// client id. They hold at its sign-in alone, so no port takes an ID token as a bearer token.
+func (i *Issuer) ForConsole() *Issuer {
+	pinned := *i
+	pinned.Audiences = []string{i.Console.ID}
+	return &pinned
+}
+
+// Honours reports whether what was exchanged under some Terms still counts.
+func (i *Issuer) Honours(terms []byte) bool {
+	return slices.Equal(terms, i.Terms()) || i.Console != nil && slices.Equal(terms, i.ForConsole().Terms())
 }
 
 // Terms is a digest of what the issuer's tokens are held to. What was exchanged

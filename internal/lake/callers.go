@@ -1,7 +1,6 @@
 package lake
 
 import (
-	"bytes"
 	"context"
 	"crypto/hmac"
 	"crypto/sha256"
@@ -56,6 +55,10 @@ func (s *Session) claimsOfIssuer(ctx context.Context, token string) (keyring.Cla
 	if err != nil {
 		return keyring.Claims{}, err
 	}
+	return claimsOf(identity)
+}
+
+func claimsOf(identity *oidc.Identity) (keyring.Claims, error) {
 	issuer := identity.Issuer
 	account := issuer.Accounts[identity.Subject]
 	if account == nil {
@@ -89,7 +92,7 @@ func (s *Session) callerOf(ctx context.Context, claims keyring.Claims) (*workspa
 func (s *Session) accountOf(ctx context.Context, claims keyring.Claims) (*workspace.Principal, error) {
 	if claims.KeyID == "" {
 		issuer := s.snapshot.Issuer(claims.Issuer)
-		if issuer == nil || !bytes.Equal(issuer.Terms(), claims.Terms) {
+		if issuer == nil || !issuer.Honours(claims.Terms) {
 			return nil, errIssuerGone
 		}
 		return issuer.Caller(claims.Subject, claims.Groups), nil

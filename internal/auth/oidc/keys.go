@@ -24,6 +24,8 @@ const (
 // A keySet is one issuer's keys. Requests share each fetch.
 type keySet struct {
 	source source
+	// endpoints are for the console's sign-in.
+	endpoints endpoints
 
 	mutex  sync.Mutex
 	latest fetched

@@ -35,16 +35,21 @@ func IsSafeURL(text string) bool {
 	return u.Scheme == "https" || u.Scheme == "http" && (address.IsLoopback() || u.Hostname() == "localhost")
 }
 
-func (s source) fetch(ctx context.Context) ([]jose.JSONWebKey, error) {
-	ctx, cancel := context.WithTimeout(ctx, fetchTimeout)
-	defer cancel()
-	// A bare transport follows no redirect.
+// transport is used bare, and so follows no redirect.
+func (s source) transport() *http.Transport {
 	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: &tls.Config{MinVersion: tls.VersionTLS12}}
-	defer transport.CloseIdleConnections()
 	if s.ca != "" {
 		transport.TLSClientConfig.RootCAs = x509.NewCertPool()
 		transport.TLSClientConfig.RootCAs.AppendCertsFromPEM([]byte(s.ca))
 	}
+	return transport
+}
+
+func (s source) fetch(ctx context.Context) ([]jose.JSONWebKey, error) {
+	ctx, cancel := context.WithTimeout(ctx, fetchTimeout)
+	defer cancel()
+	transport := s.transport()
+	defer transport.CloseIdleConnections()
 	address, err := s.locate(ctx, transport)
 	if err != nil {
 		return nil, err
@@ -70,20 +75,32 @@ func (s source) locate(ctx context.Context, transport *http.Transport) (string, 
 	if s.keysURL != "" {
 		return s.keysURL, nil
 	}
-	var found struct {
-		Issuer  string `json:"issuer"`
-		KeysURL string `json:"jwks_uri"`
+	found, err := s.discover(ctx, transport)
+	if err == nil && !s.mayName(found.KeysURL) {
+		err = errors.New("discovery names a jwks_uri that is not https")
 	}
-	err := getJSON(ctx, transport, strings.TrimSuffix(s.issuer, "/")+"/.well-known/openid-configuration", &found)
-	switch {
-	case err != nil:
-		return "", err
-	case found.Issuer != s.issuer:
-		return "", fmt.Errorf("discovery names the issuer %q", found.Issuer)
-	case !IsSafeURL(found.KeysURL) || !strings.HasPrefix(s.issuer, "http:") && !strings.HasPrefix(found.KeysURL, "https:"):
-		return "", errors.New("discovery names a jwks_uri that is not https")
+	return found.KeysURL, err
+}
+
+type discovery struct {
+	Issuer       string   `json:"issuer"`
+	KeysURL      string   `json:"jwks_uri"`
+	AuthorizeURL string   `json:"authorization_endpoint"`
+	TokenURL     string   `json:"token_endpoint"`
+	TokenMethods []string `json:"token_endpoint_auth_methods_supported"`
+}
+
+func (s source) discover(ctx context.Context, transport *http.Transport) (found discovery, err error) {
+	err = getJSON(ctx, transport, strings.TrimSuffix(s.issuer, "/")+"/.well-known/openid-configuration", &found)
+	if err == nil && found.Issuer != s.issuer {
+		err = fmt.Errorf("discovery names the issuer %q", found.Issuer)
 	}
-	return found.KeysURL, nil
+	return found, err
+}
+
+// mayName reports whether an address from discovery is as safe as the issuer's own.
+func (s source) mayName(address string) bool {
+	return IsSafeURL(address) && (strings.HasPrefix(s.issuer, "http:") || strings.HasPrefix(address, "https:"))
 }
 
 func getJSON(ctx context.Context, transport *http.Transport, address string, into any) error {
