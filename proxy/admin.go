@@ -6,6 +6,7 @@ import (
 	"net/url"
 
 	"lakegate/internal/admin/rest"
+	"lakegate/internal/console"
 	"lakegate/internal/jsonfile"
 )
 
@@ -24,7 +25,8 @@ func (h *Handler) Admin(dataURL string) http.Handler {
 			return faults
 		},
 	}
-	return h.telemetry.Handler(rest.Protocol, api.Handler())
+	pages := &console.Console{Lake: h.lake, Log: h.log}
+	return h.telemetry.Handler(rest.Protocol, pages.Around(api.Handler()))
 }
 
 func seenFrom(dataURL, host string) *url.URL {

@@ -1,0 +1,2 @@
+// This is no module, so it runs before the first paint and the other theme never flashes.
+document.documentElement.dataset.theme = localStorage.getItem("theme") ?? "";
