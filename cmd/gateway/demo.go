@@ -51,8 +51,8 @@ func demoCommand(global *flags) *cobra.Command {
 		options.Listen = orFree(options.Listen, folder.Settings().Listen.Address)
 		options.AdminListen = orFree(options.AdminListen, folder.Settings().AdminListen.Address)
 		options.Log = global.logger(cmd, slog.LevelWarn)
-		options.Started = func(dataURL, _ string) {
-			tour.SetEndpoint(dataURL, caFile)
+		options.Started = func(dataURL, adminURL string) {
+			tour.SetEndpoint(dataURL, adminURL, caFile)
 			if err := global.print(cmd, tour, tour.Text()); err != nil {
 				stop()
 			}

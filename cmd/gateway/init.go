@@ -29,7 +29,9 @@ func initCommand(global *flags) *cobra.Command {
 		result := map[string]string{"lake": dir, "accessKey": "admin", "secretFile": secretFile}
 		text := fmt.Sprintf("Made %s, with the lakehouse s3://main/lake.Lakehouse.\n"+
 			"The access key is \"admin\", and its secret is in %s.\n", dir, secretFile)
+		scheme := "http"
 		if *secure {
+			scheme = "https"
 			caFile, err := scaffold.AddTLS(dir)
 			if err != nil {
 				return err
@@ -37,7 +39,9 @@ func initCommand(global *flags) *cobra.Command {
 			result["caFile"] = caFile
 			text += "Clients must trust the CA in " + caFile + ".\n"
 		}
-		return global.print(cmd, result, text+"Start it with: gateway serve --lake "+dir+"\n")
+		result["console"] = scheme + "://127.0.0.1:9101/console/"
+		return global.print(cmd, result, text+"Start it with: gateway serve --lake "+dir+"\n"+
+			"Then sign in with that key at the console, "+result["console"]+"\n")
 	}
 	return cmd
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -65,6 +66,10 @@ func TestDemo(t *testing.T) {
 			}
 			secrets[user.Secret] = true
 		}
+		key := strings.NewReader(`{"id": "` + tour.Console.AccessKey + `", "secret": "` + tour.Console.Secret + `"}`)
+		signIn, err := http.NewRequestWithContext(t.Context(), http.MethodPost, tour.Console.URL+"auth/key", key)
+		Check(t, err)
+		(&Client{T: t, Transport: NewTransport()}).Do(signIn).OK()
 		p.terminate(t)
 		if _, err := os.Stat(tour.Lake); !os.IsNotExist(err) {
 			t.Errorf("the sample is left behind: %v", err)

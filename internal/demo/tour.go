@@ -24,6 +24,14 @@ type Tour struct {
 	Lake     string    `json:"lake"`
 	Users    []User    `json:"users"`
 	Commands []Command `json:"commands"`
+	Console  Console   `json:"console"`
+}
+
+// Console says where the console is, and who manages the sample's workspaces there.
+type Console struct {
+	URL       string `json:"url"`
+	AccessKey string `json:"accessKey"`
+	Secret    string `json:"secret"`
 }
 
 // A User is one of the sample's users, with the keys that they see in its lakehouse.
@@ -41,7 +49,8 @@ func NewTour(ctx context.Context, folder *config.Folder, dir string) (*Tour, err
 	}
 	operations := lake.ForInspection(folder, nil, slog.Default())
 	defer operations.Close()
-	tour := &Tour{Lake: dir}
+	admin, _ := folder.Snapshot().Key("admin")
+	tour := &Tour{Lake: dir, Console: Console{AccessKey: "admin", Secret: admin.Secret.Reveal()}}
 	for _, name := range []string{"engineer", "analyst", "intern"} {
 		key, _ := folder.Snapshot().Key(name)
 		user := User{AccessKey: name, Secret: key.Secret.Reveal()}
@@ -56,8 +65,9 @@ func NewTour(ctx context.Context, folder *config.Folder, dir string) (*Tour, err
 	return tour, nil
 }
 
-// SetEndpoint completes the tour once the gateway's address is known. caFile is "" without TLS.
-func (t *Tour) SetEndpoint(url, caFile string) {
+// SetEndpoint completes the tour once the gateway's addresses are known. caFile is "" without TLS.
+func (t *Tour) SetEndpoint(url, adminURL, caFile string) {
+	t.Console.URL = adminURL + "/console/"
 	analyst := t.Users[1]
 	t.Endpoint, t.CAFile, t.Commands = url, caFile, commands(url, caFile, analyst)
 }
@@ -83,7 +93,8 @@ Access keys and secrets, new for this run:
 	for _, command := range t.Commands {
 		fmt.Fprintf(&text, "\n# %s, as the analyst\n%s\n", command.Client, command.Shell)
 	}
-	fmt.Fprintf(&text, "\nEdit the roles in %s/workspaces/%sroles.json\nand watch the decisions in %[1]s/audit.jsonl. Ctrl-C stops the demo.\n", t.Lake, lakehouse)
+	fmt.Fprintf(&text, "\nThe console is at %s\nSign in with the access key %s and the secret %s\n", t.Console.URL, t.Console.AccessKey, t.Console.Secret)
+	fmt.Fprintf(&text, "\nEdit the roles there or in %s/workspaces/%sroles.json\nand watch the decisions in %[1]s/audit.jsonl. Ctrl-C stops the demo.\n", t.Lake, lakehouse)
 	return text.String()
 }
 
