@@ -15,10 +15,10 @@ test:
 	$(INSTALL) minio versitygw
 	go test -timeout 25m $(GOTESTFLAGS) ./...
 
-# The tests that need Node: Azurite as a store, and a real OIDC provider.
+# The tests that need Node: Azurite as a store, a real OIDC provider, and the console in Chromium.
 test-node:
 	$(INSTALL) minio versitygw azurite
-	go test -timeout 25m $(GOTESTFLAGS) -tags node ./internal/store/azure ./test/identity
+	go test -timeout 25m $(GOTESTFLAGS) -tags node ./internal/store/azure ./test/identity ./test/console
 	go test -timeout 25m $(GOTESTFLAGS) -tags node ./test/integration -run '/^azure'
 
 test-clients:

@@ -24,7 +24,8 @@ import (
 //go:embed provider/package.json provider/package-lock.json provider/server.js
 var sources embed.FS
 
-const clientSecret = "provider-client-secret"
+// ClientSecret is that of every client that has one.
+const ClientSecret = "provider-client-secret"
 
 // A Provider is npm's oidc-provider. Its clients, "job" and "stranger", get RS256
 // tokens with their name as "sub" and "/analysts" in "groups".
@@ -37,7 +38,7 @@ type Provider struct {
 func StartProvider(t testing.TB) *Provider {
 	t.Helper()
 	var stderr harness.Buffer
-	node := exec.CommandContext(t.Context(), "node", "server.js", Audience, clientSecret)
+	node := exec.CommandContext(t.Context(), "node", "server.js", Audience, ClientSecret)
 	node.Dir, node.Stderr = install(t), &stderr
 	_, err := node.StdinPipe() // it closes even if the test is killed
 	harness.Check(t, err)
@@ -91,12 +92,18 @@ func (p *Provider) Token(client, audience string) string {
 // Rotate replaces the provider's key.
 func (p *Provider) Rotate() { p.post("/rotate", "", nil) }
 
+// Register adds the clients "console" and "public", which has no secret, for the authorization
+// code flow. Whatever name is typed at the provider is "sub", and the scope "groups" adds that claim.
+func (p *Provider) Register(redirectURI string) {
+	p.post("/register?"+url.QueryEscape(redirectURI), "", nil)
+}
+
 func (p *Provider) post(path, client string, form url.Values) (token string) {
 	p.t.Helper()
 	request, err := http.NewRequestWithContext(p.t.Context(), http.MethodPost, p.URL+path, strings.NewReader(form.Encode()))
 	harness.Check(p.t, err)
 	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
-	request.SetBasicAuth(client, clientSecret)
+	request.SetBasicAuth(client, ClientSecret)
 	var reply struct {
 		Token string `json:"access_token"`
 	}
