@@ -6,6 +6,7 @@ import (
 	"net/url"
 
 	"lakegate/internal/admin/rest"
+	"lakegate/internal/console"
 	"lakegate/internal/jsonfile"
 )
 
@@ -24,11 +25,12 @@ func (h *Handler) Admin(dataURL string) http.Handler {
 			return faults
 		},
 	}
+	pages := &console.Console{Lake: h.lake, Log: h.log}
 	routes := api.Handler()
-	return h.telemetry.Handler(rest.Protocol, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	return h.telemetry.Handler(rest.Protocol, pages.Around(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		h.folder.Refresh(r.Context()) // a script's last call may have gone to another replica
 		routes.ServeHTTP(w, r)
-	}))
+	})))
 }
 
 func seenFrom(dataURL, host string) *url.URL {
