@@ -3,13 +3,17 @@ GOTESTFLAGS ?=
 FUZZTIME ?= 30s
 INSTALL = go run ./test/servers/install
 
-.PHONY: build demo test test-node test-clients test-all lint bench fuzz
+.PHONY: build demo dist test test-node test-clients test-install test-all lint bench fuzz
 
 build:
 	go build -o bin/gateway ./cmd/gateway
 
 demo: build
 	bin/gateway demo
+
+# DIST_TARGETS=linux/amd64 narrows it. The script lists its other settings.
+dist:
+	packaging/dist
 
 test:
 	$(INSTALL) minio versitygw
@@ -24,7 +28,11 @@ test-node:
 test-clients:
 	test/clients/run
 
-test-all: test test-node test-clients
+# Go's test cache cannot see what the builds and the clone read.
+test-install:
+	go test -timeout 25m $(GOTESTFLAGS) -count=1 -tags install ./test/install
+
+test-all: test test-node test-clients test-install
 
 lint:
 	go mod tidy -diff

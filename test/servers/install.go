@@ -24,11 +24,12 @@ type Installer interface {
 // module, so that its dependencies and its licence stay out of go.mod.
 type Program struct{ Package, Version string }
 
-// The programs that tests and linting need.
+// The programs that tests, linting and packaging need.
 var (
 	MinIOProgram   = Program{"github.com/minio/minio", "v0.0.0-20260212201848-7aac2a2c5b7c"}
 	VersityProgram = Program{"github.com/versity/versitygw/cmd/versitygw", "v1.8.0"}
 	LinterProgram  = Program{"github.com/golangci/golangci-lint/v2/cmd/golangci-lint", "v2.15.0"}
+	NFPMProgram    = Program{"github.com/goreleaser/nfpm/v2/cmd/nfpm", "v2.48.0"}
 )
 
 // Name returns the name of the program's binary.

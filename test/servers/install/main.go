@@ -12,7 +12,7 @@ import (
 )
 
 func main() {
-	programs := []servers.Installer{servers.MinIOProgram, servers.VersityProgram, servers.AzuriteProgram, servers.LinterProgram}
+	programs := []servers.Installer{servers.MinIOProgram, servers.VersityProgram, servers.AzuriteProgram, servers.LinterProgram, servers.NFPMProgram}
 	for _, name := range os.Args[1:] {
 		i := slices.IndexFunc(programs, func(program servers.Installer) bool { return program.Name() == name })
 		if i < 0 {
