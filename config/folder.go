@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"lakegate/internal/access"
 	"lakegate/internal/policyedit"
@@ -26,7 +27,8 @@ type Folder struct {
 	// loading is held while the folder is read or edited.
 	loading sync.Mutex
 	// seen are the sources of the latest load, valid or not.
-	seen sources
+	seen      sources
+	observers []func(took time.Duration, err error)
 }
 
 // A version is a valid load of the folder.
@@ -36,10 +38,11 @@ type version struct {
 	warnings []Problem
 	required map[requirement]bool
 	texts    map[string][]byte
+	loadedAt time.Time
 }
 
 func (l *loader) version() *version {
-	return &version{l.snapshot, l.settings, l.problems(), l.required, l.texts}
+	return &version{l.snapshot, l.settings, l.problems(), l.required, l.texts, time.Now()}
 }
 
 // Open loads a lake folder. Its error lists every fault, one on a line.
@@ -110,6 +113,7 @@ func (f *Folder) load(overlay *policyedit.Edit) *loader {
 
 // reload puts the files in force if they are valid. The caller holds f.loading.
 func (f *Folder) reload() error {
+	started := time.Now()
 	l := f.load(nil)
 	// A load that overlaps a change, such as a swap of the whole folder, may mix
 	// two versions. But a stream of edits must not keep them all from taking effect.
@@ -122,5 +126,8 @@ func (f *Folder) reload() error {
 		f.inForce.Store(l.version())
 	}
 	f.fault.Store(&err)
+	for _, observe := range f.observers {
+		observe(time.Since(started), err)
+	}
 	return err
 }
