@@ -2,6 +2,7 @@
 # A network plugin that does not enforce policies ignores these without a word.
 
 # Only the data port is open. Probes come from a pod's own node, which no policy blocks.
+# To scrape /metrics, add a rule that opens 9101 to Prometheus alone.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
