@@ -136,8 +136,10 @@ func (s *Session) confirmSeen(ctx context.Context, d *decision, file *object.Inf
 		if err := s.confirm(ctx, d, site, presence{site.Depth(), file}); err != nil {
 			return nil, err
 		}
-		if err := s.checkStillThere(ctx, d, site, file); err != nil {
-			return nil, err
+		if !d.Managed { // a shortcut is there whether or not its target is
+			if err := s.checkStillThere(ctx, d, site, file); err != nil {
+				return nil, err
+			}
 		}
 	}
 	return d.acls[site].Last(), nil

@@ -186,3 +186,15 @@ func TestShortcutsAndAliasesObeyACLs(t *testing.T) {
 	wantEqual(t, "buckets", carol.Get("").Field("Name"), "sales", "short")
 	alice.DFS().SetAccess(files+"plain", mode("0777")).Want(400, "UnsupportedOperation")
 }
+
+func TestAShortcutToAnAbsentFolderOfAFilesystemIsAnEmptyFolder(t *testing.T) {
+	g := Start(t, filesystemLake(Disk.NewStore(t)).With(Files{
+		itemDir + "roles.json":     `{"value": [{"name": "All", "read": ["*"], "members": ["alice"]}]}`,
+		itemDir + "shortcuts.json": `{"value": [{"path": "Files", "name": "link", "target": {"oneLake": {"workspaceId": "sales", "itemId": "fs.Filesystem", "path": "absent"}}}]}`,
+	}))
+	alice := g.As(t, "alice")
+	for _, door := range []*AzureClient{alice.DFS(), alice.Blob()} {
+		door.Call("HEAD", files+"link", "").OK().WantHeaders(Pairs{"x-ms-resource-type": "directory"})
+	}
+	alice.Head(files + "link/").OK()
+}
