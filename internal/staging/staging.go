@@ -7,6 +7,7 @@ import (
 	"crypto/rand"
 	"io"
 	"iter"
+	"regexp"
 	"slices"
 	"time"
 
@@ -21,6 +22,9 @@ const AbandonedAfter = 7 * 24 * time.Hour
 
 // strayAfter is longer than any request takes between receiving a blob and keeping it.
 const strayAfter = 24 * time.Hour
+
+// blobName is what Receive draws. An operator may have pointed the area at a folder that holds more.
+var blobName = regexp.MustCompile(`^[A-Z2-7]{26,}$`)
 
 // Blobs is where the bytes go. Every gateway that serves the state must reach the same.
 type Blobs interface {
@@ -124,6 +128,9 @@ func (a *Area) Sweep(ctx context.Context, now time.Time) error {
 		return err
 	}
 	for blob, err := range a.Blobs.Older(ctx, now.Add(-strayAfter)) {
+		if err == nil && !blobName.MatchString(blob) {
+			continue
+		}
 		staged := false
 		if err == nil {
 			staged, err = a.DB.IsStaged(ctx, blob)

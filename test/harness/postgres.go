@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/tailscale/hujson"
@@ -15,12 +16,12 @@ import (
 )
 
 // OnPostgres is set by LAKEGATE_TEST_POSTGRES=1. Each gateway is then a replica,
-// and MinIO is the only one of Backends, beside the disk that many tests ask for.
+// and Backends lacks versitygw and the disk, which many tests ask for by name.
 var OnPostgres = os.Getenv("LAKEGATE_TEST_POSTGRES") != ""
 
 func init() {
 	if OnPostgres {
-		Backends = []Backend{MinIO}
+		Backends = slices.DeleteFunc(Backends, func(b Backend) bool { return b == Disk || b == Versity })
 	}
 }
 
