@@ -55,7 +55,10 @@ type Answer struct {
 
 // AuthenticateCode is AuthenticateBearer for the end of an attempt.
 func (l *Lake) AuthenticateCode(ctx context.Context, origin Origin, issuerName string, attempt oidc.Attempt, answer Answer) (*Session, error) {
-	s := l.begin(origin)
+	s, err := l.begin(origin)
+	if err != nil {
+		return nil, err
+	}
 	issuer, err := signInIssuer(s.snapshot, issuerName)
 	if err != nil {
 		return nil, err
