@@ -5,12 +5,14 @@
 package console
 
 import (
+	"bytes"
 	"embed"
 	"io/fs"
 	"log/slog"
 	"net/http"
 	"path"
 	"strings"
+	"time"
 
 	"lakegate/internal/lake"
 	"lakegate/internal/telemetry"
@@ -79,5 +81,5 @@ func serveFile(w http.ResponseWriter, r *http.Request) {
 	}
 	w.Header().Set("Content-Type", contentTypes[path.Ext(name)])
 	w.Header().Set("Cache-Control", "no-cache") // modules of two versions must not meet
-	_, _ = w.Write(content)                     // the client may have gone
+	http.ServeContent(w, r, name, time.Time{}, bytes.NewReader(content))
 }

@@ -61,7 +61,7 @@ func signedIn(t *testing.T, reply *Reply) Pairs {
 	return bearer(issued.Token)
 }
 
-func as(t *testing.T, g *Gateway, user string) Pairs {
+func asAnn(t *testing.T, g *Gateway) Pairs {
 	t.Helper()
-	return signedIn(t, send(t, g, "POST", "/console/auth/key", keyOf(user), nil))
+	return signedIn(t, send(t, g, "POST", "/console/auth/key", keyOf("ann"), nil))
 }

@@ -21,11 +21,11 @@ func editRoles(t *testing.T, files Files, refusals ...int) *tab {
 	return b
 }
 
-func (b *tab) addMember(name string) {
+func (b *tab) addEve() {
 	b.t.Helper()
-	b.write("Add a member", name)
+	b.write("Add a member", "eve")
 	b.press(kb.Enter)
-	b.see("[aria-label=Members]", name)
+	b.see("[aria-label=Members]", "eve")
 }
 
 func (b *tab) save() {
@@ -102,12 +102,12 @@ func TestTheFormKeepsWhatItDoesNotShow(t *testing.T) {
 			"constraints": {"rows": [{"tablePath": "/Tables/orders", "value": "select * from orders where region = 'a//b,]'"}]}}],
 		"members": {"fabricItemMembers": [{"itemAccess": ["ReadAll"]}], "microsoftEntraMembers": [{"objectId": "bob", "tenantId": "kept"}]}}]}`}))
 	stored := func() (role Object) {
-		Check(t, json.Unmarshal([]byte(send(t, b.Gateway, "GET", rolesPath+"/Filtered", nil, as(t, b.Gateway, "ann")).OK().Body), &role))
+		Check(t, json.Unmarshal([]byte(send(t, b.Gateway, "GET", rolesPath+"/Filtered", nil, asAnn(t, b.Gateway)).OK().Body), &role))
 		return role
 	}
 	before := stored()
 	b.see(".role", "Rows of /Tables/orders are constrained", "Everyone with ReadAll")
-	b.addMember("eve")
+	b.addEve()
 	b.click("Add folders")
 	b.write("Or type a path", "Files/closed")
 	b.press(kb.Enter)
@@ -155,11 +155,11 @@ func TestJSONFaultsAreLocated(t *testing.T) {
 
 func TestAnEditMadeMeanwhileIsNotOverwritten(t *testing.T) {
 	b := editRoles(t, sales(), 412)
-	b.addMember("eve")
+	b.addEve()
 	b.click("Review and save")
 	b.see("dialog tr", "eve", "Gains")
 	theirs := Object{"name": "Theirs", "read": []string{"Files/closed"}, "members": []string{"bob"}}
-	send(t, b.Gateway, "POST", rolesPath, theirs, as(t, b.Gateway, "ann")).Want(201)
+	send(t, b.Gateway, "POST", rolesPath, theirs, asAnn(t, b.Gateway)).Want(201)
 
 	b.click("Save")
 	b.see("dialog", "Someone else changed these roles", "Theirs added", "do not clash")
@@ -172,7 +172,7 @@ func TestAnEditMadeMeanwhileIsNotOverwritten(t *testing.T) {
 	b.As(t, "bob").Get(closed).OK()
 
 	b.click("Remove eve")
-	send(t, b.Gateway, "DELETE", rolesPath+"/Readers", nil, as(t, b.Gateway, "ann")).OK()
+	send(t, b.Gateway, "DELETE", rolesPath+"/Readers", nil, asAnn(t, b.Gateway)).OK()
 	b.click("Review and save")
 	b.see("dialog", "Readers removed", "You both changed Readers")
 }

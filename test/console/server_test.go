@@ -47,7 +47,7 @@ func TestOtherOriginsChangeNothing(t *testing.T) {
 	g := Start(t, sales())
 	for _, from := range []Pairs{{"Sec-Fetch-Site": "cross-site"}, {"Sec-Fetch-Site": "same-site"}, {"Origin": g.URL}} {
 		send(t, g, "POST", "/console/auth/key", keyOf("ann"), from).Want(403).WantText("CrossOriginRequest")
-		maps.Copy(from, as(t, g, "ann"))
+		maps.Copy(from, asAnn(t, g))
 		send(t, g, "PUT", rolesPath, Object{"value": []Object{}}, from).Want(403).WantText("CrossOriginRequest")
 	}
 	g.As(t, "bob").Get(open).OK()

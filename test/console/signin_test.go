@@ -48,7 +48,7 @@ func TestSignInAtAProvider(t *testing.T) {
 
 	// The draft outlasts the trip to the provider, which remembers carl.
 	b.click("Roles")
-	b.addMember("eve")
+	b.addEve()
 	b.eval(`sessionStorage.setItem("token", "spoilt")`)
 	b.click("Review and save")
 	b.click("Continue with main")
@@ -79,7 +79,7 @@ func TestAnExpiredTokenLosesNoEdit(t *testing.T) {
 	b.press(kb.Enter)
 	b.see("[role=alert]", "not those of an access key")
 	b.signIn("ann", SecretOf("ann")).click("Roles")
-	b.addMember("eve")
+	b.addEve()
 
 	// A token that is issued while credentials last a second takes the place of the tab's own.
 	setLifetime := func(seconds int) {
@@ -89,7 +89,7 @@ func TestAnExpiredTokenLosesNoEdit(t *testing.T) {
 		Eventually(t, "the lifetime is in force", func() bool { now := health(); return now != before && strings.Contains(now, `"policyValid":true`) })
 	}
 	setLifetime(1)
-	brief := as(t, b.Gateway, "ann")
+	brief := asAnn(t, b.Gateway)
 	setLifetime(600)
 	Eventually(t, "the token expires", func() bool {
 		return strings.Contains(send(t, b.Gateway, "GET", "/v1/me", nil, brief).Body, "TokenExpired")
