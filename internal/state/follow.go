@@ -60,13 +60,17 @@ func (db *DB) Unconfirmed() (longest time.Duration) {
 
 // Follow keeps the subscriptions current until ctx ends.
 func (db *DB) Follow(ctx context.Context, log *slog.Logger) {
+	defer db.shared.watch.setSilent(false) // nobody would find it back
 	for lost := false; ctx.Err() == nil; {
 		err := db.shared.listen(ctx, func() {
 			if lost {
 				log.Info("the database is back")
 			}
 			lost = false
+			db.shared.watch.setSilent(false)
 		})
+		// A refusal is prompt by itself, and may be for this connection alone.
+		db.shared.watch.setSilent(errors.Is(err, context.DeadlineExceeded))
 		if ctx.Err() == nil && !lost {
 			lost = true
 			log.Error("the database is out of reach; reads go on for a while, and changes are refused", "error", err)

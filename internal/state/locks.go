@@ -21,6 +21,7 @@ import (
 type Locks struct {
 	config *pgx.ConnConfig
 	parent context.Context
+	watch  *watch
 	// turn holds a value while the connection is in use.
 	turn       chan struct{}
 	connection *pgx.Conn
@@ -44,7 +45,7 @@ const (
 
 // Locks returns a shared database's locks. They work until ctx ends, with Keep running.
 func (db *DB) Locks(ctx context.Context) *Locks {
-	l := &Locks{config: db.shared.config.Copy(), parent: ctx, turn: make(chan struct{}, 1)}
+	l := &Locks{config: db.shared.config.Copy(), parent: ctx, watch: &db.shared.watch, turn: make(chan struct{}, 1)}
 	l.config.RuntimeParams["idle_session_timeout"] = silenceBorne
 	l.beginTenure()
 	return l
@@ -92,6 +93,9 @@ func (l *Locks) use(ctx context.Context, call func(context.Context) error) (err 
 	}
 	if l.failure != nil && time.Since(l.failed) < pollInterval {
 		return l.failure
+	}
+	if l.connection == nil && l.watch.answering().Err() != nil {
+		return unavailable(errSilent)
 	}
 	ctx, cancel := context.WithTimeout(l.parent, patience)
 	defer cancel()

@@ -23,7 +23,8 @@ const maxConnections = 12
 type shared struct {
 	config *pgx.ConnConfig
 	// poll is pollInterval, but for tests.
-	poll time.Duration
+	poll  time.Duration
+	watch watch
 
 	mutex         sync.Mutex
 	subscriptions []*subscription

@@ -39,7 +39,7 @@ func (db *DB) bound(ctx context.Context, limit time.Duration) (context.Context, 
 	if db.shared == nil {
 		return context.WithoutCancel(ctx), func() {}
 	}
-	return context.WithTimeout(ctx, limit)
+	return db.shared.watch.whileAnswering(context.WithTimeout(ctx, limit))
 }
 
 // A scanner reads one row.
