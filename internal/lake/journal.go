@@ -91,6 +91,10 @@ func (l *Lake) resumeRenames(ctx context.Context) error {
 	return err
 }
 
+// handover is how long a replica holds another's rename before it looks at the store. The other's claims
+// end the moment it dies, when a copy of its may be about to land, and that would leave a file under both names.
+const handover = time.Second
+
 func (l *Lake) resumeIfFree(ctx context.Context, entry state.Rename) error {
 	tenure := l.tenure()
 	release, err := l.seizeIfFree(ctx, true, entry.Source.Name(), entry.Target.Name())
@@ -102,7 +106,13 @@ func (l *Lake) resumeIfFree(ctx context.Context, entry state.Rename) error {
 		release()
 		return err
 	}
-	l.chores.Go(func() { l.keepTrying(tenure, &move{Rename: *current}, release) })
+	l.chores.Go(func() {
+		if l.locks != nil && !pause(tenure, handover) {
+			release()
+			return
+		}
+		l.keepTrying(tenure, &move{Rename: *current}, release)
+	})
 	return nil
 }
 

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	. "lakegate/test/harness"
 	"lakegate/test/servers"
@@ -40,7 +41,7 @@ func TestOneWriterGetsAnAbsentName(t *testing.T) {
 		for i := range renames {
 			nodes[i%3].writer().Put(draft(i), draft(i)).OK()
 		}
-		// A put takes fewer steps and would mostly win, so renames also race alone.
+		// A put takes fewer steps and would mostly win, so in the first rounds renames race alone.
 		winner := oneWinner(t, together(renames+round/4*puts, func(i int) *Reply {
 			w := nodes[i%3].writer()
 			switch {
@@ -53,7 +54,7 @@ func TestOneWriterGetsAnAbsentName(t *testing.T) {
 		}), 409, 412)
 		nodes[0].writer().Get(commit).WantBody(draft(winner))
 		for i := range renames {
-			if nodes[1].writer().Head(draft(i)).Status == 404 != (i == winner) {
+			if gone := nodes[1].writer().Head(draft(i)).Status == 404; gone != (i == winner) {
 				t.Fatalf("request %d won, which draft %d does not show", winner, i)
 			}
 		}
@@ -107,15 +108,18 @@ func TestAnotherReplicaFinishesAKilledFolderRename(t *testing.T) {
 			w.Put(parent+"old/"+name, name).OK()
 			want = append(want, "new/"+name)
 		}
-		w.Put(parent, "").OK() // or the rename would make it, as a change of its own
 		victim := serve(t, cluster.folder(patient))
-		wire.left.Store(changes + 1)
+		wire.left.Store(1 + changes) // the first gives the parent a key of its own
 		wire.victim.Store(victim)
+		began := time.Now()
 		victim.writer().DFS().Rename(parent+"old", parent+"new").Want(0)
 		Eventually(t, "the wire is whole again", func() bool { return wire.victim.Load() == nil })
 
 		// A write waits for the rename to end, and so is not carried along or deleted by it.
 		survivors[1].writer().Put(parent+"old/later", "later").OK()
+		if took := time.Since(began); took < time.Second {
+			t.Errorf("the rename was taken over and ended in %v, which leaves the victim's last calls no time to land", took)
+		}
 		w.WantTree(parent, slices.Concat([]string{"."}, want, []string{"old/later"})...)
 		for _, name := range names {
 			w.Get(parent + "new/" + name).WantBody(name)
