@@ -1,16 +1,12 @@
 package config
 
 import (
-	"cmp"
-
 	"lakegate/internal/jsonfile"
 	"lakegate/workspace"
 )
 
 // formatVersion is the newest layout of a lake folder that this release reads.
 const formatVersion = 1
-
-type limits struct{ roles, members, paths int }
 
 type fileForm struct {
 	Schema jsonfile.Text `field:"$schema" doc:"This file's JSON Schema, for editors."`
@@ -35,15 +31,9 @@ type gatewayForm struct {
 	EnforceTests bool                         `field:"enforceTests" doc:"Refuses a policy that fails a test in tests.json."`
 	Audit        auditForm                    `field:"audit" doc:"The log of decisions."`
 	Tracing      tracingForm                  `field:"tracing" doc:"OpenTelemetry traces. Default: none."`
-	Limits       struct {
-		Roles   jsonfile.Number `field:"rolesPerItem" doc:"Default 250."`
-		Members jsonfile.Number `field:"membersPerRole" doc:"Default 500."`
-		Paths   jsonfile.Number `field:"pathsPerRole" doc:"Default 500."`
-		Idle    jsonfile.Number `field:"idleSeconds" doc:"How long a client may stall. Default 60."`
-		Stale   jsonfile.Number `field:"staleSeconds" doc:"How long a replica serves a policy that it cannot confirm. Default 30."`
-	} `field:"limits"`
-	Database secretForm `field:"database" doc:"The URL of a PostgreSQL database, which then holds the policy and the state for any number of replicas."`
-	Staging  placeForm  `field:"staging" doc:"Where replicas keep unflushed data. Default: .lakegate-staging in the default store."`
+	Limits       limitsForm                   `field:"limits"`
+	Database     secretForm                   `field:"database" doc:"The URL of a PostgreSQL database, which then holds the policy and the state for any number of replicas."`
+	Staging      placeForm                    `field:"staging" doc:"Where replicas keep unflushed data. Default: .lakegate-staging in the default store."`
 }
 
 // decodeGateway reports false if the rest of the folder is not worth reading.
@@ -99,13 +89,4 @@ func (l *loader) resolveGateway(form gatewayForm) {
 	} else {
 		l.policy.BucketHome = mustPath(item.String()).Join(folder).AsFolder()
 	}
-}
-
-func positive(given jsonfile.Number, usual int) int {
-	const sane = 1 << 30
-	if given.IsSet() && (given.Value < 1 || given.Value > sane) {
-		given.Errorf("a limit must be between 1 and %d", sane)
-		return usual
-	}
-	return cmp.Or(given.Value, usual)
 }
