@@ -1,9 +1,10 @@
 # GOTESTFLAGS=-race adds the race detector.
 GOTESTFLAGS ?=
 FUZZTIME ?= 30s
+SOAKTIME ?= 10m
 INSTALL = go run ./test/servers/install
 
-.PHONY: build demo test test-node test-clients test-all lint bench fuzz
+.PHONY: build demo test test-node test-clients test-all lint bench soak fuzz
 
 build:
 	go build -o bin/gateway ./cmd/gateway
@@ -35,6 +36,10 @@ lint:
 bench:
 	$(INSTALL) minio
 	go test ./test/bench -run '^$$' -bench . -count 3 -timeout 30m
+
+soak:
+	$(INSTALL) minio
+	go test -tags soak -count 1 -timeout 0 -v ./test/soak -duration $(SOAKTIME)
 
 fuzz:
 	@for package in $$(go list ./...); do \
