@@ -9,7 +9,7 @@ import (
 	"testing"
 )
 
-// nginxConfig takes the upstream servers and the address to listen on.
+// nginxConfig takes the upstream servers and how to listen.
 const nginxConfig = `
 daemon off;
 pid nginx.pid;
@@ -28,7 +28,7 @@ http {
 		keepalive 64;
 	}
 	server {
-		listen %s;
+		%s
 		client_max_body_size 0;
 		large_client_header_buffers 4 64k;
 		# Signatures cover the names of metadata headers, which may have underscores or dots.
@@ -59,12 +59,20 @@ type Nginx struct {
 	// URL is where clients go, and Address is its host and port.
 	URL, Address string
 	home         home
+	// pem has a certificate and its key, or is empty for plain HTTP.
+	pem string
 }
 
 // StartNginx sends each request to the next of some addresses or http URLs, passing over those that are down, until the test ends.
 func StartNginx(t testing.TB, upstreams ...string) *Nginx {
 	t.Helper()
-	n := new(Nginx)
+	return StartNginxTLS(t, "", upstreams...)
+}
+
+// StartNginxTLS is StartNginx that ends TLS, with a certificate and its key in PEM.
+func StartNginxTLS(t testing.TB, pem string, upstreams ...string) *Nginx {
+	t.Helper()
+	n := &Nginx{pem: pem}
 	if err := n.start(t, upstreams); err != nil {
 		t.Fatalf("nginx: %v", err)
 	}
@@ -87,12 +95,20 @@ func (n *Nginx) start(t testing.TB, upstreams []string) error {
 		return err
 	}
 	n.URL = "http://" + n.Address
+	listen := "listen " + n.Address + ";"
+	if n.pem != "" {
+		n.URL = "https://" + n.Address
+		listen = "listen " + n.Address + " ssl; ssl_certificate tls.pem; ssl_certificate_key tls.pem;"
+		if err := n.home.write("tls.pem", n.pem); err != nil {
+			return err
+		}
+	}
 	var pool strings.Builder
 	for _, upstream := range upstreams {
 		// By default one failure bans a server for 10 s, and a quick rolling restart would ban them all.
 		fmt.Fprintf(&pool, "server %s max_fails=0;\n", strings.TrimPrefix(upstream, "http://"))
 	}
-	if err := n.home.write("nginx.conf", fmt.Sprintf(nginxConfig, &pool, n.Address)); err != nil {
+	if err := n.home.write("nginx.conf", fmt.Sprintf(nginxConfig, &pool, listen)); err != nil {
 		return err
 	}
 	running, err := n.home.start(n.home.command(binary, "-p", n.home.dir, "-c", "nginx.conf", "-e", "stderr"), syscall.SIGTERM, func() error {
