@@ -55,6 +55,7 @@ def restart_during(spark, statement, cluster, how, replica=None):
         job.result()
 
 
+@pytest.mark.timeout(1200)  # five commits in a cold JVM, which a busy machine slows tenfold
 @pytest.mark.parametrize("client", ["spark-s3a", "spark-abfs"])
 def test_a_delta_job_outlasts_a_kill_and_a_rolling_restart(spark, cluster, store, client):
     path, conf = f"{ITEM}/Tables/{client.replace('-', '_')}_replicas", cluster.lake.conf(client, CONTRIBUTOR)

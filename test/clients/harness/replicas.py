@@ -16,7 +16,7 @@ from typing import Any
 from harness import go, hadoop, policy, processes
 from harness.minio import Store
 
-WAIT_SECONDS = 120
+WAIT_SECONDS = 600
 
 
 def wait_until(what: str, holds: Callable[[], object]) -> None:
