@@ -7,6 +7,7 @@ import (
 
 	"lakegate/internal/admin/rest"
 	"lakegate/internal/admission"
+	"lakegate/internal/console"
 	"lakegate/internal/jsonfile"
 )
 
@@ -29,11 +30,13 @@ func (h *Handler) Admin(dataURL string) http.Handler {
 			return faults
 		},
 	}
-	routes := admission.NewGate(adminRequests).Handler(api.Handler())
-	return h.telemetry.Handler(rest.Protocol, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	pages := &console.Console{Lake: h.lake, Log: h.log}
+	routes := api.Handler()
+	fresh := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		h.folder.Refresh(r.Context()) // a script's last call may have gone to another replica
 		routes.ServeHTTP(w, r)
-	}))
+	})
+	return h.telemetry.Handler(rest.Protocol, admission.NewGate(adminRequests).Handler(pages.Around(fresh)))
 }
 
 func seenFrom(dataURL, host string) *url.URL {

@@ -74,6 +74,9 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 	decisions := audit.New(options.Audit, audit.Options{Optional: settings.AuditOptional, Log: options.Log})
 	meter.MeasureAudit(decisions)
 	folder.OnReload(meter.MeasurePolicy(folder.Fault, folder.LoadedAt))
+	if db.IsShared() {
+		meter.MeasureReplica(db.Unconfirmed)
+	}
 
 	limits := settings.Limits
 	operations := lake.New(folder, db, keys, decisions, meter, lake.Limits{
