@@ -4,7 +4,7 @@ FUZZTIME ?= 30s
 SOAKTIME ?= 10m
 INSTALL = go run ./test/servers/install
 
-.PHONY: build demo test test-node test-clients test-all lint bench soak fuzz
+.PHONY: build demo dist test test-postgres test-node test-clients test-install test-all lint bench soak fuzz
 
 build:
 	go build -o bin/gateway ./cmd/gateway
@@ -12,20 +12,33 @@ build:
 demo: build
 	bin/gateway demo
 
+# DIST_TARGETS=linux/amd64 narrows it. The script lists its other settings.
+dist:
+	packaging/dist
+
 test:
 	$(INSTALL) minio versitygw
 	go test -timeout 25m $(GOTESTFLAGS) ./...
 
-# The tests that need Node: Azurite as a store, and a real OIDC provider.
+# The suites that go over HTTP again, with policy and state in PostgreSQL.
+test-postgres:
+	$(INSTALL) minio
+	LAKEGATE_TEST_POSTGRES=1 go test -timeout 25m $(GOTESTFLAGS) ./test/integration ./test/identity
+
+# The tests that need Node: Azurite as a store, a real OIDC provider, and the console in Chromium.
 test-node:
 	$(INSTALL) minio versitygw azurite
-	go test -timeout 25m $(GOTESTFLAGS) -tags node ./internal/store/azure ./test/identity
+	go test -timeout 25m $(GOTESTFLAGS) -tags node ./internal/store/azure ./test/identity ./test/console
 	go test -timeout 25m $(GOTESTFLAGS) -tags node ./test/integration -run '/^azure'
 
 test-clients:
 	test/clients/run
 
-test-all: test test-node test-clients
+# Go's test cache cannot see what the builds and the clone read.
+test-install:
+	go test -timeout 25m $(GOTESTFLAGS) -count=1 -tags install ./test/install
+
+test-all: test test-postgres test-node test-clients test-install
 
 lint:
 	go mod tidy -diff
