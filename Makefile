@@ -29,7 +29,7 @@ test-postgres:
 test-node:
 	$(INSTALL) minio versitygw azurite
 	go test -timeout 25m $(GOTESTFLAGS) -tags node ./internal/store/azure ./test/identity ./test/console
-	go test -timeout 25m $(GOTESTFLAGS) -tags node ./test/integration -run '/^azure'
+	go test -timeout 25m $(GOTESTFLAGS) -tags node ./test/integration ./test/faults -run '/^azure'
 
 test-clients:
 	test/clients/run

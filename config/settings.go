@@ -37,6 +37,7 @@ type Settings struct {
 	Database secret.Text
 	// StaleAfter is how long a replica goes on with a policy that it cannot confirm.
 	StaleAfter time.Duration
+	Limits     Limits
 }
 
 // A Listener is a port. It speaks TLS if CertFile is set.
@@ -84,16 +85,12 @@ func (l *loader) loadSettings(form *gatewayForm) {
 		PublicURL:   strings.TrimRight(form.PublicURL.Value, "/"),
 		Domains:     domains(form.Domains),
 		StateDir:    l.resolve(cmp.Or(form.StateDir.Value, ".state")),
-		IdleTimeout: time.Duration(positive(form.Limits.Idle, 60)) * time.Second,
-		StaleAfter:  time.Duration(positive(form.Limits.Stale, 30)) * time.Second,
 		Database:    l.secret(form.Database),
 	}
 	if address, ok := parseURL(form.PublicURL); ok && strings.Trim(address.Path, "/") != "" {
 		form.PublicURL.Errorf("the gateway is served at the root, so its URL has no path")
 	}
-	if l.settings.StaleAfter < 2*time.Second {
-		form.Limits.Stale.Errorf("a replica needs at least 2 seconds to confirm its policy")
-	}
+	l.loadLimits(form.Limits)
 	if l.settings.Database != "" && !l.withoutSecrets {
 		if err := state.CheckURL(l.settings.Database); err != nil {
 			secretAt(form.Database).Errorf("%v", err)
