@@ -22,7 +22,7 @@ test:
 # The suites that go over HTTP again, with policy and state in PostgreSQL.
 test-postgres:
 	$(INSTALL) minio
-	LAKEGATE_TEST_POSTGRES=1 go test -timeout 25m $(GOTESTFLAGS) ./test/integration ./test/identity
+	LAKEGATE_TEST_POSTGRES=1 go test -timeout 25m $(GOTESTFLAGS) ./test/integration ./test/identity ./test/api
 
 # The tests that need Node: Azurite as a store, a real OIDC provider, and the console in Chromium.
 test-node:

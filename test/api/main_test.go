@@ -138,11 +138,15 @@ type lake struct {
 
 func start(t testing.TB, changes Files) lake { return lake{Start(t, salesLake.With(changes)), t} }
 
+// startSingle is for what holds while the files themselves are the policy in force.
+func startSingle(t testing.TB) lake { return lake{ServeAsItIs(t, salesLake.Write(t, t.TempDir())), t} }
+
 // s3 returns a user's client of the data port.
 func (l lake) s3(name string) *Client { return l.As(l.t, name) }
 
 func (l lake) read(name string) string {
 	l.t.Helper()
+	Check(l.t, l.Export())
 	text, err := os.ReadFile(filepath.Join(l.Dir, name))
 	Check(l.t, err)
 	return string(text)
@@ -151,13 +155,16 @@ func (l lake) read(name string) string {
 // onDisk returns the policy's files and the data, and leaves out the state.
 func (l lake) onDisk() Files {
 	l.t.Helper()
+	Check(l.t, l.Export())
 	found := Files{}
 	Check(l.t, fs.WalkDir(os.DirFS(l.Dir), ".", func(name string, entry fs.DirEntry, err error) error {
 		if name == ".state" {
 			return fs.SkipDir
 		}
-		if err == nil && !entry.IsDir() {
-			found[name] = l.read(name)
+		if err == nil && !entry.IsDir() && name != ".policy-version" {
+			var text []byte
+			text, err = os.ReadFile(filepath.Join(l.Dir, name))
+			found[name] = string(text)
 		}
 		return err
 	}))
@@ -178,7 +185,8 @@ func (l lake) unchanged(run func()) {
 // edit returns once files that were written by hand are in force.
 func (l lake) edit(changes Files) {
 	l.t.Helper()
-	folder, err := config.Open(changes.Write(l.t, l.Dir))
+	l.Edit(l.t, changes)
+	folder, err := config.OpenFiles(l.Dir)
 	Check(l.t, err)
 	operator := l.as("operator")
 	Eventually(l.t, "the edit is in force", func() bool {

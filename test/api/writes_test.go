@@ -58,7 +58,7 @@ func TestConcurrentWritersLoseNoUpdate(t *testing.T) {
 			var saves int
 			var notes []string
 			l.Audit.Tap(func(line string) {
-				if !strings.Contains(line, "change-policy") {
+				if OnPostgres || !strings.Contains(line, "change-policy") { // a replica reads no file
 					return
 				}
 				if saves++; saves%4 == 0 {
@@ -75,7 +75,7 @@ func TestConcurrentWritersLoseNoUpdate(t *testing.T) {
 					t.Errorf("%s is lost", name)
 				}
 			}
-			if len(notes) < writers/4 || slices.ContainsFunc(notes, func(note string) bool { return !strings.Contains(text, note) }) {
+			if !OnPostgres && len(notes) < writers/4 || slices.ContainsFunc(notes, func(note string) bool { return !strings.Contains(text, note) }) {
 				t.Errorf("of %q, some are not in\n%s", notes, text)
 			}
 		})
@@ -97,7 +97,7 @@ func TestConcurrentBulkWritersLoseNoUpdate(t *testing.T) {
 
 func TestAnEditByHandJustBeforeACallIsKept(t *testing.T) {
 	t.Parallel()
-	l := start(t, nil)
+	l := startSingle(t)
 	admin := l.as("admin")
 	stale := admin.get(roles).ETag()
 	Files{rolesFile: values(role("Hand", "Files"))}.Write(t, l.Dir)
@@ -112,7 +112,7 @@ func TestAnEditByHandJustBeforeACallIsKept(t *testing.T) {
 
 func TestInvalidFilesRefuseWritesAndStayAsTheyAre(t *testing.T) {
 	t.Parallel()
-	l := start(t, nil)
+	l := startSingle(t)
 	admin := l.as("admin")
 	Files{rolesFile: "{\n\"value\": [], \"hush\": 1}", "workspaces/finance/hush.Lakehouse/roles.json": "{"}.Write(t, l.Dir)
 	Check(t, os.Mkdir(filepath.Join(l.Dir, "workspaces/sales/hush.Lakehous"), 0o750))

@@ -20,12 +20,13 @@ type Gateway struct {
 	Dir           string
 	URL, AdminURL string
 	Audit, Log    *Buffer
-	// Stop drains the gateway, and leaves its policy in Dir. It may be called more than once.
+	// Stop drains the gateway, and under OnPostgres leaves its policy in Dir. It may be called more than once.
 	Stop func()
 
 	transport *http.Transport
 	// shared is nil unless the gateway is a replica.
-	shared *state.DB
+	shared   *state.DB
+	exported state.Policy
 }
 
 // Start serves a new lake folder with these files.
@@ -40,6 +41,12 @@ func Serve(t testing.TB, dir string) *Gateway {
 	if OnPostgres {
 		makeReplica(t, dir)
 	}
+	return ServeAsItIs(t, dir)
+}
+
+// ServeAsItIs is Serve without regard to OnPostgres, for what only holds of a single node's files.
+func ServeAsItIs(t testing.TB, dir string) *Gateway {
+	t.Helper()
 	folder, err := config.Open(dir)
 	Check(t, err)
 	g := &Gateway{Dir: dir, Audit: &Buffer{}, Log: &Buffer{}, transport: NewTransport(), shared: folder.SharedState()}
@@ -64,13 +71,12 @@ func Serve(t testing.TB, dir string) *Gateway {
 	g.Stop = sync.OnceFunc(func() {
 		g.transport.CloseIdleConnections()
 		cancel()
-		if err := errors.Join(<-ended, folder.Close()); err != nil {
-			t.Error(err)
-		}
+		err := <-ended
 		if OnPostgres {
-			if err := g.Export(); err != nil {
-				t.Error(err)
-			}
+			err = errors.Join(err, g.Export())
+		}
+		if err := errors.Join(err, folder.Close()); err != nil {
+			t.Error(err)
 		}
 		if t.Failed() {
 			t.Logf("the gateway's log:\n%s", g.Log)

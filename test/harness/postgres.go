@@ -79,16 +79,22 @@ func Apply(dir string) error {
 // Edit saves files in the lake folder, and applies them if the gateway is a replica. They are in force a moment later.
 func (g *Gateway) Edit(t testing.TB, files Files) {
 	t.Helper()
+	Check(t, g.Export())
 	if files.Write(t, g.Dir); g.shared != nil {
 		Check(t, Apply(g.Dir))
 	}
 }
 
-// Export brings what the API has changed into a replica's folder. A single node's has it already.
+// Export brings what the API has changed into a running replica's folder. A single node's has it already.
 func (g *Gateway) Export() error {
 	if g.shared == nil {
 		return nil
 	}
+	latest, err := g.shared.LatestPolicy(context.Background(), g.exported)
+	if err != nil || latest.ID == g.exported.ID {
+		return err
+	}
+	g.exported = latest
 	return withDatabase(g.Dir, func(ctx context.Context, database *config.Database) error {
 		_, err := database.Export(ctx, g.Dir, 0, false)
 		return err
