@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  build-tags: [node, install]
+  build-tags: [node, install, soak]
 
 linters:
   default: standard

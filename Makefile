@@ -1,9 +1,10 @@
 # GOTESTFLAGS=-race adds the race detector.
 GOTESTFLAGS ?=
 FUZZTIME ?= 30s
+SOAKTIME ?= 10m
 INSTALL = go run ./test/servers/install
 
-.PHONY: build demo dist test test-postgres test-node test-clients test-install test-all lint bench fuzz
+.PHONY: build demo dist test test-postgres test-node test-clients test-install test-all lint bench soak fuzz
 
 build:
 	go build -o bin/gateway ./cmd/gateway
@@ -28,7 +29,7 @@ test-postgres:
 test-node:
 	$(INSTALL) minio versitygw azurite
 	go test -timeout 25m $(GOTESTFLAGS) -tags node ./internal/store/azure ./test/identity ./test/console
-	go test -timeout 25m $(GOTESTFLAGS) -tags node ./test/integration -run '/^azure'
+	go test -timeout 25m $(GOTESTFLAGS) -tags node ./test/integration ./test/faults -run '/^azure'
 
 test-clients:
 	test/clients/run
@@ -48,6 +49,10 @@ lint:
 bench:
 	$(INSTALL) minio
 	go test ./test/bench -run '^$$' -bench . -count 3 -timeout 30m
+
+soak:
+	$(INSTALL) minio
+	go test -tags soak -count 1 -timeout 0 -v ./test/soak -duration $(SOAKTIME)
 
 fuzz:
 	@for package in $$(go list ./...); do \

@@ -6,9 +6,14 @@ import (
 	"net/url"
 
 	"lakegate/internal/admin/rest"
+	"lakegate/internal/admission"
 	"lakegate/internal/console"
 	"lakegate/internal/jsonfile"
 )
+
+// adminRequests is how many calls a principal may have under way. They are counted
+// apart from the data port's, so that a busy job does not keep its owner from the API.
+const adminRequests = 64
 
 // Admin returns the REST API and the console. Serve them on another origin than the
 // Handler, whose stored files could otherwise run as part of the console. dataURL is
@@ -27,10 +32,11 @@ func (h *Handler) Admin(dataURL string) http.Handler {
 	}
 	pages := &console.Console{Lake: h.lake, Log: h.log}
 	routes := api.Handler()
-	return h.telemetry.Handler(rest.Protocol, pages.Around(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	fresh := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		h.folder.Refresh(r.Context()) // a script's last call may have gone to another replica
 		routes.ServeHTTP(w, r)
-	})))
+	})
+	return h.telemetry.Handler(rest.Protocol, admission.NewGate(adminRequests).Handler(pages.Around(fresh)))
 }
 
 func seenFrom(dataURL, host string) *url.URL {
