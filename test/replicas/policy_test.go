@@ -99,8 +99,8 @@ func TestAReplicaThatCannotLoadAVersionRefusesUntilARestore(t *testing.T) {
 	having, lacking := serve(t, cluster.folder(patient), secret), serve(t, cluster.folder(strict))
 	lacking.awaitGrant(report, ledger)
 
-	principals := Users("writer", "reader", "newcomer")
-	principals["users"].([]Object)[2]["accessKeys"] = []Object{{"id": "newcomer", "secret": Object{"env": "NEWCOMER_SECRET"}}}
+	principals := Users("writer", "reader")
+	principals["servicePrincipals"] = []Object{{"name": "newcomer", "accessKeys": []Object{{"id": "newcomer", "secret": Object{"env": "NEWCOMER_SECRET"}}}}}
 	cluster.apply(Files{"principals.json": principals, rolesFile: roles(role("Ledgers", "ledgers"))}, secret)
 	having.awaitGrant(ledger, report)
 	Eventually(t, "the log names the secret", func() bool { return strings.Contains(lacking.log.String(), "NEWCOMER_SECRET") })
