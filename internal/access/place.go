@@ -41,10 +41,5 @@ func (s *Snapshot) ItemOf(item *workspace.Item) *Item { return s.items[item] }
 // ListsAt returns the allow/deny lists at a path that starts at the item's root.
 func (item *Item) ListsAt(path workspace.Path) roles.Lists { return item.locate(routeTo(path)).lists }
 
-// ListAllows reports whether the allow/deny lists give a right at a path that starts at the item's root.
-func (item *Item) ListAllows(caller *workspace.Principal, right roles.Rights, path workspace.Path) bool {
-	return item.ListsAt(path).Rule(caller, right).Outcome == roles.Allows
-}
-
 // ACLs returns those that the decision was handed, which must not be changed.
 func (d *Decision) ACLs() ACLs { return d.acls }
