@@ -21,6 +21,7 @@ func (s *siege) write(path, content string) {
 func (s *siege) replacing(path, content string, send func(*Client) *Reply) (func(*Client) *Reply, func(*node, bool)) {
 	return send, func(n *node, acknowledged bool) {
 		if w := n.writer(); !acknowledged {
+			refusal := 0
 			Eventually(s.t, path+" is written after all", func() bool {
 				old, existed := s.written[path]
 				switch got := w.Get(path); {
@@ -31,7 +32,11 @@ func (s *siege) replacing(path, content string, send func(*Client) *Reply) (func
 				default:
 					got.Want(404)
 				}
-				send(w) // it may lose to the cut one, which the store can still be working on
+				// It may lose to the cut one, which the store can still be working on.
+				if again := send(w); again.Status/100 != 2 && again.Status != refusal {
+					refusal = again.Status
+					s.t.Logf("%s, sent again, got %d %s", path, again.Status, again.Body)
+				}
 				return false
 			})
 		}
@@ -52,16 +57,27 @@ func (s *siege) complete(path string) (func(*Client) *Reply, func(*node, bool)) 
 	if s.random.IntN(2) == 0 {
 		s.write(path, s.content(100))
 	}
-	upload, parts := s.victim.writer().StartUpload(path), []string{s.content(100_000)}
+	parts := []string{s.content(100_000)}
 	if s.random.IntN(4) == 0 {
 		parts = append([]string{string(seeded.Bytes(5 << 20))}, parts...)
 	}
+	var id string
 	var etags []string
-	for i, part := range parts {
-		etags = append(etags, upload.PutPart(i+1, part).OK().ETag())
+	upload := func(c *Client) {
+		u := c.StartUpload(path)
+		id, etags = u.ID, nil
+		for i, part := range parts {
+			etags = append(etags, u.PutPart(i+1, part).OK().ETag())
+		}
 	}
+	upload(s.victim.writer())
 	return s.replacing(path, strings.Join(parts, ""), func(c *Client) *Reply {
-		return Upload{Client: c, Path: path, ID: upload.ID}.Complete(etags)
+		reply := Upload{Client: c, Path: path, ID: id}.Complete(etags)
+		// On MinIO a completion that is cut off can cost the upload its parts. The client is told, and starts again.
+		if s.survivor != nil && c.URL == s.survivor.url && reply.Code() == "InvalidPart" {
+			upload(c)
+		}
+		return reply
 	})
 }
 
