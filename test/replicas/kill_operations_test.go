@@ -74,7 +74,7 @@ func (s *siege) complete(path string) (func(*Client) *Reply, func(*node, bool)) 
 	return s.replacing(path, strings.Join(parts, ""), func(c *Client) *Reply {
 		reply := Upload{Client: c, Path: path, ID: id}.Complete(etags)
 		// On MinIO a completion that is cut off can cost the upload its parts. The client is told, and starts again.
-		if s.survivor != nil && c.URL == s.survivor.url && reply.Code() == "InvalidPart" {
+		if s.survivor != nil && c.URL == s.survivor.url && (reply.Code() == "InvalidPart" || reply.Code() == "NoSuchUpload") {
 			upload(c)
 		}
 		return reply
