@@ -128,7 +128,7 @@ type endGate struct {
 
 func (g *endGate) Read(p []byte) (int, error) {
 	n, err := g.Reader.Read(p)
-	if err != io.EOF { //nolint:errorlint // a wrapped one means that the body was cut off
+	if err != io.EOF { // a wrapped one means that the body was cut off
 		return n, err
 	}
 	g.once.Do(func() { g.err = g.atEnd() })
