@@ -92,12 +92,16 @@ func (d *Database) Apply(ctx context.Context, options CommitOptions) (Commit, er
 	if options.Force {
 		origin = state.Forced
 	}
-	return d.commit(ctx, options, origin, func(required map[requirement]bool, secrets func(*loader)) *loader {
+	c, err := d.commit(ctx, options, origin, func(required map[requirement]bool, secrets func(*loader)) *loader {
 		if options.Force {
 			required = nil
 		}
 		return load(d.local.dir, required, nil, secrets)
 	})
+	if err == nil && !options.DryRun {
+		_ = writeMark(d.local.dir, c.Version) // a read-only folder keeps its older mark, and so meets more refusals
+	}
+	return c, err
 }
 
 // Restore commits an earlier version's files as the next version.
@@ -156,7 +160,7 @@ func (d *Database) checkApply(ctx context.Context, before, after *loader, files 
 	if len(after.folders) == 0 && len(before.folders) > 0 {
 		return ConflictError("the folder has no workspaces, so this would remove them all; if that is meant, add --force")
 	}
-	inPlace, err := d.changedSinceExport(ctx, d.local.dir)
+	inPlace, err := d.changedInPlace(ctx, d.local.dir)
 	if lost := common(inPlace, files); len(lost) > 0 {
 		return conflict(`the API or a restore has changed these, and the folder lacks that:%sfetch them with "gateway export", or drop them with --force`, lost)
 	}

@@ -14,20 +14,17 @@ import (
 	"lakegate/internal/state"
 )
 
-// exportMark holds the id of the version that a folder was last exported from.
-const exportMark = ".policy-version"
-
 // An Export is what writing a version to a folder did there.
 type Export struct {
 	Version state.PolicyVersion `json:"version"`
 	Written []string            `json:"written"`
 	Removed []string            `json:"removed"`
-	// Kept are edits that were never applied, to files that the API has left alone.
+	// Kept are edits that were never applied, to files that are unchanged in the database.
 	Kept []string `json:"kept"`
 }
 
 // Export writes a version, or the latest for 0, to a folder. Unless forced, it
-// replaces only what the database also holds, in any version.
+// keeps the folder's own edits, and fails if they clash with the database's.
 func (d *Database) Export(ctx context.Context, dir string, number int64, force bool) (e Export, err error) {
 	policy, err := d.version(ctx, number)
 	if err != nil {
@@ -43,7 +40,7 @@ func (d *Database) Export(ctx context.Context, dir string, number int64, force b
 	names := differing(present, policy.Files)
 	e = Export{policy.PolicyVersion, []string{}, []string{}, []string{}}
 	if !force {
-		if e.Kept, err = d.unapplied(ctx, dir, present, names); err != nil {
+		if e.Kept, err = d.unapplied(ctx, dir, present, policy.Files); err != nil {
 			return e, err
 		}
 	}
@@ -62,7 +59,7 @@ func (d *Database) Export(ctx context.Context, dir string, number int64, force b
 	}
 	slices.Reverse(e.Written)
 	slices.Reverse(e.Removed)
-	return e, writeOut(dir, exportMark, []byte(policy.ID+"\n"))
+	return e, writeMark(dir, policy.PolicyVersion)
 }
 
 func (d *Database) version(ctx context.Context, number int64) (state.Policy, error) {
@@ -91,39 +88,6 @@ func filesIn(dir string, wanted map[string][]byte) (map[string][]byte, error) {
 		}
 	}
 	return present, nil
-}
-
-// unapplied returns the files that no version holds as they are. It fails if they cannot simply be kept.
-func (d *Database) unapplied(ctx context.Context, dir string, present map[string][]byte, names []string) ([]string, error) {
-	candidates := map[string][]byte{}
-	for _, name := range names {
-		if data, ok := present[name]; ok {
-			candidates[name] = data
-		}
-	}
-	edited, err := d.db.NeverCommitted(ctx, candidates)
-	if err != nil || len(edited) == 0 {
-		return []string{}, err
-	}
-	slices.Sort(edited)
-	clashing := edited
-	if _, err := os.Stat(filepath.Join(dir, workspacesDir)); err == nil { // else it holds only one replica's settings
-		if clashing, err = d.changedSinceExport(ctx, dir); err != nil {
-			return nil, err
-		}
-	}
-	if clashing = common(clashing, edited); len(clashing) > 0 {
-		return nil, conflict("these have edits that were never applied, and differ in the database too:%sexport to another folder and merge them, or drop the edits with --force", clashing)
-	}
-	return edited, nil
-}
-
-func (d *Database) changedSinceExport(ctx context.Context, dir string) ([]string, error) {
-	id, err := os.ReadFile(filepath.Join(dir, exportMark)) //nolint:gosec // the operator's own folder
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, err
-	}
-	return d.db.ChangedInPlace(ctx, state.PolicyVersion{ID: strings.ToValidUTF8(strings.Trim(string(id), "\x00 \r\n"), "")})
 }
 
 func writeOut(dir, name string, data []byte) error {

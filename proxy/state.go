@@ -3,7 +3,6 @@ package proxy
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"lakegate/config"
 	"lakegate/internal/state"
@@ -13,9 +12,8 @@ import (
 func openState(ctx context.Context, folder *config.Folder) (db *state.DB, release func() error, err error) {
 	settings := folder.Settings()
 	if db = folder.SharedState(); db != nil {
-		if state.Exists(settings.StateDir) {
-			return nil, nil, fmt.Errorf(`%s holds a single node's state, whose ACLs and revocations the database lacks; `+
-				`"gateway apply" from this folder moves it into an empty database, or delete it if it is of no use`, settings.StateDir)
+		if err := state.CheckMoved(settings.StateDir); err != nil {
+			return nil, nil, err
 		}
 		return db, func() error { return nil }, db.MirrorCredentials(ctx)
 	}

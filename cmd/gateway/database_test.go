@@ -86,6 +86,7 @@ func TestOneNodeMovesToPostgreSQL(t *testing.T) {
 	settings["database"] = servers.Postgres.NewDatabase(t)
 	shared := Files{"gateway.json": settings}
 	shared.Write(t, dir)
+	gateway(t, 2, "holds a single node's state", "key", "rotate-signing", "--revoke", "--lake", dir)
 	gateway(t, 2, "stop it first", "apply", "--lake", dir)
 	p.terminate(t)
 	gateway(t, 2, "not flushed", "apply", "--lake", dir)

@@ -49,10 +49,13 @@ func (f *flags) close() {
 }
 
 func openState(ctx context.Context, settings config.Settings) (*state.DB, error) {
-	if settings.Database != "" {
-		return state.Connect(ctx, settings.Database)
+	if settings.Database == "" {
+		return state.Open(ctx, settings.StateDir)
 	}
-	return state.Open(ctx, settings.StateDir)
+	if err := state.CheckMoved(settings.StateDir); err != nil {
+		return nil, err
+	}
+	return state.Connect(ctx, settings.Database)
 }
 
 func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }

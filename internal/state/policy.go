@@ -144,10 +144,13 @@ func commitPolicy(t *transaction, parent Policy, next *Policy) {
 }
 
 // ChangedInPlace returns the files that the API or a restore has changed since a
-// version, or since a later forced apply, which dropped all changes before it.
+// version, or ever if the database does not know that one.
 func (db *DB) ChangedInPlace(ctx context.Context, since PolicyVersion) ([]string, error) {
+	if !isText(since.ID) {
+		since.ID = ""
+	}
 	return scanText.query(ctx, db, `
 		SELECT DISTINCT name FROM policy_files JOIN policy_versions ON number IN (since, until)
-		WHERE origin IN ($1, $2) AND number > (SELECT coalesce(max(number), 0) FROM policy_versions WHERE origin = $3 OR id = $4)
-		ORDER BY name`, ByAPI, Restored, Forced, since.ID)
+		WHERE origin IN ($1, $2) AND number > (SELECT coalesce(max(number), 0) FROM policy_versions WHERE id = $3)
+		ORDER BY name`, ByAPI, Restored, since.ID)
 }

@@ -108,7 +108,7 @@ func TestChangedInPlace(t *testing.T) {
 	got(db.ChangedInPlace(ctx, second)).want(t, []string{"d"})
 	got(db.ChangedInPlace(ctx, last)).want(t, nil)
 	commit(Forced)
-	got(db.ChangedInPlace(ctx, first)).want(t, nil)
+	got(db.ChangedInPlace(ctx, first)).want(t, []string{"a", "b", "d"})
 }
 
 func TestReplicasAgreeOnASetting(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -40,10 +41,18 @@ func CheckURL(url secret.Text) error {
 	return err
 }
 
+// spillsPassword finds a URL in which part of the password would be taken for the host or the name, and so be printed.
+func spillsPassword(url string) bool {
+	_, rest, isURL := strings.Cut(url, "://")
+	last := strings.LastIndex(rest, "@")
+	return isURL && last >= 0 && strings.ContainsAny(rest[:last], "@/?#")
+}
+
 func parseURL(url secret.Text) (*pgx.ConnConfig, error) {
 	config, err := pgx.ParseConfig(url.Reveal())
-	if err != nil {
-		return nil, errors.New("the database is a URL such as postgres://USER:PASSWORD@HOST:5432/NAME?sslmode=verify-full, and the files that it names must exist")
+	if err != nil || spillsPassword(url.Reveal()) {
+		return nil, errors.New("the database is a URL such as postgres://USER:PASSWORD@HOST:5432/NAME?sslmode=verify-full, " +
+			"with the password percent-encoded, and the files that it names must exist")
 	}
 	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, patience)
 	config.RuntimeParams["application_name"] = cmp.Or(config.RuntimeParams["application_name"], "lakegate")

@@ -66,6 +66,15 @@ func Exists(dir string) bool {
 	return !errors.Is(err, fs.ErrNotExist) && notMoved != nil
 }
 
+// CheckMoved is for whoever is about to use a shared database in place of the state in dir.
+func CheckMoved(dir string) error {
+	if Exists(dir) {
+		return fmt.Errorf(`%s holds a single node's state, whose keys, ACLs and revocations the database lacks; `+
+			`"gateway apply" from this folder moves it into an empty database, or delete it if it is of no use`, dir)
+	}
+	return nil
+}
+
 // Occupy keeps any other process from serving a state folder, whose claims are one process's own.
 func Occupy(dir string) (vacate func(), err error) {
 	vacate, err = lock(filepath.Join(dir, serveFile), os.O_RDONLY|os.O_CREATE, unix.LOCK_EX|unix.LOCK_NB)
