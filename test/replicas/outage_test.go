@@ -190,6 +190,8 @@ func TestAReplicaThatCannotConfirmItsPolicyRefusesEverything(t *testing.T) {
 		end()
 		c.apply(Files{rolesFile: roles(role("Ledgers", "ledgers"))})
 		c.run(nil, "key", "revoke", h.issued.ID)
+		// A poll sent during the outage may have been answered before the changes, and rightly counts until it is too old.
+		time.Sleep(strict * time.Second)
 		Check(t, n.process.Signal(syscall.SIGCONT))
 		Eventually(t, "it serves again", func() bool {
 			withdrawn, revoked := n.reader().Get(report).Status, n.with(h.issued).Get(ledger).Status
