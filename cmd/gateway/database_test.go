@@ -123,3 +123,35 @@ func TestAReplicaDoesNotPassOverAStateThatWasNeverMoved(t *testing.T) {
 		t.Errorf("the URL is in %s", output)
 	}
 }
+
+// These are the commands of docs/replicas.md.
+func TestABackupOfAServingDatabaseRestores(t *testing.T) {
+	live, empty := servers.Postgres.NewDatabase(t), servers.Postgres.NewDatabase(t)
+	settings := Settings(MinIO.NewStore(t))
+	settings["database"] = live
+	dir := Files{
+		"gateway.json":                             settings,
+		"principals.json":                          Users("writer"),
+		"workspaces/sales/workspace.json":          `{"roleAssignments": [{"principal": "writer", "role": "Admin"}]}`,
+		"workspaces/sales/fs.Filesystem/item.json": `{"owner": "writer"}`,
+	}.Write(t, t.TempDir())
+	gateway(t, 0, "Committed", "apply", "--lake", dir)
+	var key struct{ AccessKey, Secret string }
+	Check(t, json.Unmarshal([]byte(gateway(t, 0, "", "key", "create", "writer", "--json", "--lake", dir)), &key))
+	p, c := serveAs(t, dir, key.AccessKey, key.Secret)
+	c.Put(fsRoot+"closed", "closed").OK()
+	c.DFS().SetAccess(fsRoot+"closed", Pairs{"x-ms-permissions": "0600"}).OK()
+
+	dump := filepath.Join(t.TempDir(), "lakegate.dump")
+	Check(t, exec.CommandContext(t.Context(), servers.Postgres.Program(t, "pg_dump"), "--format=custom", "--file="+dump, live).Run())
+	p.terminate(t)
+	Check(t, exec.CommandContext(t.Context(), servers.Postgres.Program(t, "pg_restore"), "--no-owner", "--dbname="+empty, dump).Run())
+
+	p, c = serveAs(t, Files{"gateway.json": Object{"database": empty}}.Write(t, t.TempDir()), key.AccessKey, key.Secret)
+	c.Get(fsRoot + "closed").WantBody("closed")
+	if got := c.DFS().Access(fsRoot + "closed"); got != private {
+		t.Errorf("the ACL is now %s", got)
+	}
+	c.Put(fsRoot+"after", "").OK()
+	p.terminate(t)
+}
