@@ -1,7 +1,6 @@
 package bench
 
 import (
-	"fmt"
 	"os"
 	"testing"
 
@@ -10,30 +9,6 @@ import (
 	. "lakegate/test/harness"
 	"lakegate/workspace"
 )
-
-// lakeOf has roles with size paths and size members each. The caller is in every
-// role through a group, and only the last role grants the folder that is asked about.
-func lakeOf(roleCount, size int) Files {
-	names := []string{"caller"}
-	for i := range size - 1 {
-		names = append(names, fmt.Sprint("user", i))
-	}
-	principals := Users(names...)
-	principals["groups"] = []Object{{"name": "team", "members": []string{"caller"}}}
-	var roles []Object
-	for role := roleCount - 1; role >= 0; role-- {
-		paths := make([]string, size)
-		for i := range paths {
-			paths[i] = fmt.Sprintf("Files/area%d/folder%d", role, i)
-		}
-		roles = append(roles, Object{"name": fmt.Sprint("Role", role), "read": paths, "members": append([]string{"team"}, names[1:]...)})
-	}
-	return Files{
-		"gateway.json": `{}`, "principals.json": principals,
-		"workspaces/sales/workspace.json":            `{"roleAssignments": [{"principal": "team", "role": "Viewer"}]}`,
-		"workspaces/sales/lake.Lakehouse/roles.json": Object{"value": roles},
-	}
-}
 
 func decider(t testing.TB, dir, user string, action access.Action, pathText string, want bool) func() {
 	folder, err := config.Open(dir)
@@ -51,7 +26,7 @@ func decider(t testing.TB, dir, user string, action access.Action, pathText stri
 
 // BenchmarkDecision compares 250 roles of 500 paths and 500 members with one role of one path and one member.
 func BenchmarkDecision(b *testing.B) {
-	small, large := lakeOf(1, 1).Write(b, b.TempDir()), lakeOf(250, 500).Write(b, b.TempDir())
+	small, large := LakeOfSize(1, 1).Write(b, b.TempDir()), LakeOfSize(250, 500).Write(b, b.TempDir())
 	for _, c := range []struct {
 		name, path string
 		action     access.Action

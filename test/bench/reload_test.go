@@ -15,7 +15,7 @@ import (
 // BenchmarkReload times a saved change until it is in force. The promise is in
 // seconds, so this one figure is not a ratio.
 func BenchmarkReload(b *testing.B) {
-	for name, lake := range map[string]Files{"one role": lakeOf(1, 1), "at the limits": lakeOf(250, 500)} {
+	for name, lake := range map[string]Files{"one role": LakeOfSize(1, 1), "at the limits": LakeOfSize(250, 500)} {
 		b.Run(name, func(b *testing.B) {
 			dir := lake.Write(b, b.TempDir())
 			folder, err := config.Open(dir)

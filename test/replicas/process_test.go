@@ -4,7 +4,6 @@ import (
 	"net/http"
 	"os"
 	"os/exec"
-	"regexp"
 	"testing"
 	"time"
 
@@ -49,12 +48,10 @@ func launch(t testing.TB, dir string, env ...string) *node {
 	return n
 }
 
-var listening = regexp.MustCompile(`msg=listening data=(\S+) admin=(\S+)\n`)
-
 func (n *node) awaitListening() *node {
 	n.t.Helper()
 	for deadline := time.After(time.Minute); ; {
-		if found := listening.FindStringSubmatch(n.log.String()); found != nil {
+		if found := Listening.FindStringSubmatch(n.log.String()); found != nil {
 			n.url, n.adminURL = found[1], found[2]
 			return n
 		}

@@ -58,7 +58,9 @@ http {
 type Nginx struct {
 	// URL is where clients go, and Address is its host and port.
 	URL, Address string
-	home         home
+	// PID is the master process.
+	PID  int
+	home home
 	// pem has a certificate and its key, or is empty for plain HTTP.
 	pem string
 }
@@ -118,6 +120,9 @@ func (n *Nginx) start(t testing.TB, upstreams []string) error {
 		}
 		return connection.Close()
 	})
-	t.Cleanup(func() { running.stop(syscall.SIGTERM) })
+	if err == nil {
+		n.PID = running.process.Pid
+		t.Cleanup(func() { running.stop(syscall.SIGTERM) })
+	}
 	return err
 }

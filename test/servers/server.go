@@ -45,6 +45,23 @@ var (
 	}}
 )
 
+// StartVersityProxy runs versitygw in front of another S3 server, as a gateway to compare with, until the test ends.
+func StartVersityProxy(t testing.TB, upstream string) *Server {
+	t.Helper()
+	s := &Server{Name: "versitygw", program: VersityProgram, args: func(address, _ string) []string {
+		return []string{
+			"--quiet", "--keep-alive", "--port", address,
+			"s3", "--endpoint", upstream, "--access", AccessKey, "--secret", Secret, "--use-path-style", "--disable-data-integrity-check",
+		}
+	}}
+	t.Cleanup(s.stop)
+	s.Endpoint(t)
+	return s
+}
+
+// PID returns the process of a server that has started.
+func (s *Server) PID() int { return s.process.Process.Pid }
+
 // Main runs a package's tests, and then stops the servers that they started.
 func Main(m *testing.M) (code int) {
 	defer MinIO.stop()

@@ -56,7 +56,7 @@ func roles(reporters ...string) Object {
 func startNode(t *testing.T, binary string) *deployment {
 	dir := writeLake(t, Settings(Disk.NewStore(t)))
 	p := serve(t, "node", binary, dir)
-	return &deployment{binary: binary, dir: dir, url: p.url, processes: []*process{p}}
+	return &deployment{binary: binary, dir: dir, url: p.URL, processes: []*process{p}}
 }
 
 // startReplicas starts two gateways behind nginx, on PostgreSQL and MinIO.
@@ -65,18 +65,18 @@ func startReplicas(t *testing.T, binary string) *deployment {
 	settings["database"] = servers.Postgres.NewDatabase(t)
 	settings["credentials"] = Object{"encryptionKey": "a key that every replica of the soak shares"}
 	d := &deployment{binary: binary, dir: writeLake(t, settings), database: true}
-	run(t, binary, "apply", "--lake", d.dir)
+	Run(t, binary, "apply", "--lake", d.dir)
 	var urls []string
 	for i := range 2 {
 		p := serve(t, fmt.Sprint("replica ", i), binary, Files{"gateway.json": settings}.Write(t, t.TempDir()))
-		d.processes, urls = append(d.processes, p), append(urls, p.url)
+		d.processes, urls = append(d.processes, p), append(urls, p.URL)
 	}
 	d.url = servers.StartNginx(t, urls...).URL
 	return d
 }
 
 func (d *deployment) as(t *testing.T, user string) *Client {
-	c := d.processes[0].as(t, user)
+	c := d.processes[0].As(t, user)
 	c.URL = d.url
 	return c
 }

@@ -29,7 +29,7 @@ var gauges = []struct {
 }
 
 func (p *process) metrics(t *testing.T) string {
-	return send(p.as(t, ""), http.MethodGet, p.adminURL+"/metrics", "", nil).OK().Body
+	return send(p.As(t, ""), http.MethodGet, p.AdminURL+"/metrics", "", nil).OK().Body
 }
 
 func (p *process) scrape(t *testing.T) sample {

@@ -24,20 +24,20 @@ func (d *deployment) changePolicy(t *testing.T) {
 	c := d.as(t, admin)
 	header := Pairs{"Authorization": "Bearer " + token(c), "Content-Type": "application/json"}
 	const grant = "/v1/workspaces/sales/items/shared.Lakehouse/permissions/" + reader
-	send(c, http.MethodPut, d.processes[0].adminURL+grant, `{"permissions": ["Read", "ReadAll"]}`, header).OK()
+	send(c, http.MethodPut, d.processes[0].AdminURL+grant, `{"permissions": ["Read", "ReadAll"]}`, header).OK()
 	d.await(t, byAPI, http.StatusOK)
-	send(c, http.MethodDelete, d.processes[len(d.processes)-1].adminURL+grant, "", header).OK()
+	send(c, http.MethodDelete, d.processes[len(d.processes)-1].AdminURL+grant, "", header).OK()
 	d.await(t, byAPI, http.StatusForbidden)
 }
 
 func (d *deployment) saveRoles(t *testing.T, content Object) {
 	if d.database {
-		run(t, d.binary, "export", "--lake", d.dir) // or apply would refuse to undo the API's changes
+		Run(t, d.binary, "export", "--lake", d.dir) // or apply would refuse to undo the API's changes
 	}
 	Files{"draft": content}.Write(t, d.dir)
 	Check(t, os.Rename(filepath.Join(d.dir, "draft"), filepath.Join(d.dir, rolesFile)))
 	if d.database {
-		run(t, d.binary, "apply", "--lake", d.dir)
+		Run(t, d.binary, "apply", "--lake", d.dir)
 	}
 }
 
@@ -45,7 +45,7 @@ func (d *deployment) await(t *testing.T, path string, status int) {
 	t.Helper()
 	for _, p := range d.processes {
 		Eventually(t, fmt.Sprint(p.name, " answers ", status, " for ", path), func() bool {
-			reply := p.as(t, reader).Get(path)
+			reply := p.As(t, reader).Get(path)
 			if reply.Status != http.StatusForbidden {
 				reply.OK()
 			}

@@ -4,55 +4,20 @@ package soak
 
 import (
 	"net/http"
-	"os/exec"
 	"regexp"
 	"strings"
-	"syscall"
 	"testing"
 
 	. "lakegate/test/harness"
 )
 
-// A process is one "gateway serve".
 type process struct {
-	name, url, adminURL string
-	log                 Buffer
-	transport           *http.Transport
+	*Process
+	name string
 }
 
-func run(t *testing.T, program string, args ...string) {
-	t.Helper()
-	if output, err := exec.CommandContext(t.Context(), program, args...).CombinedOutput(); err != nil {
-		t.Fatalf("%s %q: %v\n%s", program, args, err, output)
-	}
-}
-
-var listening = regexp.MustCompile(`msg=listening data=(\S+) admin=(\S+)`)
-
-// serve runs a gateway until the test ends, when it must drain and exit cleanly.
 func serve(t *testing.T, name, binary, dir string) *process {
-	p := &process{name: name, transport: NewTransport()}
-	command := exec.CommandContext(t.Context(), binary, "serve", "--lake", dir, "--listen", "127.0.0.1:0", "--admin-listen", "127.0.0.1:0")
-	command.Stderr = &p.log
-	command.Cancel = func() error { return command.Process.Signal(syscall.SIGTERM) }
-	Check(t, command.Start())
-	t.Cleanup(func() {
-		_ = command.Wait() // it reports the context's end
-		if !command.ProcessState.Success() {
-			t.Errorf("%s: %v", name, command.ProcessState)
-		}
-		if log := p.log.String(); t.Failed() {
-			t.Logf("the log of %s ends:\n%s", name, log[max(0, len(log)-4000):])
-		}
-	})
-	Eventually(t, name+" listens", func() bool { return listening.MatchString(p.log.String()) })
-	found := listening.FindStringSubmatch(p.log.String())
-	p.url, p.adminURL = found[1], found[2]
-	return p
-}
-
-func (p *process) as(t *testing.T, user string) *Client {
-	return &Client{T: t, URL: p.url, AccessKey: user, Secret: SecretOf(user), Transport: p.transport}
+	return &process{StartProcess(t, binary, dir), name}
 }
 
 // send makes a request that is not signed.
@@ -67,7 +32,7 @@ func send(c *Client, method, address, body string, header Pairs) *Reply {
 
 // fillRecentDecisions fills the gateway's ring of 10,000 audit lines, which would otherwise look like a leak for minutes.
 func (p *process) fillRecentDecisions(t *testing.T) {
-	c := p.as(t, reader)
+	c := p.As(t, reader)
 	for range 10_000 {
 		c.Get(lakehouse + "worker0/as-long-as-the-name-of-a-task/file").Want(http.StatusForbidden)
 	}
@@ -80,7 +45,7 @@ var (
 
 // wantNoFaults finds the failures that no client saw: those of cut requests, and of work in the background.
 func (p *process) wantNoFaults(t *testing.T) {
-	for _, line := range append(serverError.FindAllString(p.metrics(t), -1), loggedError.FindAllString(p.log.String(), 10)...) {
+	for _, line := range append(serverError.FindAllString(p.metrics(t), -1), loggedError.FindAllString(p.Log.String(), 10)...) {
 		t.Errorf("%s: %s", p.name, line)
 	}
 }

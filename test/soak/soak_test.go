@@ -10,11 +10,11 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"sync"
 	"testing"
 	"time"
 
+	. "lakegate/test/harness"
 	"lakegate/test/servers"
 )
 
@@ -33,8 +33,7 @@ func TestSoak(t *testing.T) {
 	if *duration < time.Minute {
 		t.Fatal("-duration must be at least a minute, or the windows have too few samples")
 	}
-	binary := filepath.Join(t.TempDir(), "gateway")
-	run(t, "go", "build", "-o", binary, "lakegate/cmd/gateway")
+	binary := BuildGateway(t)
 	together(t, map[string]func(*testing.T){
 		"sqlite":   func(t *testing.T) { soak(t, startNode(t, binary)) },
 		"postgres": func(t *testing.T) { soak(t, startReplicas(t, binary)) },

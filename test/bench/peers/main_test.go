@@ -1,0 +1,24 @@
+//go:build linux
+
+// Package peers compares the gateway with MinIO itself, and with nginx and versitygw in front of it.
+// Each is a process of its own. They take turns, one each in every round, and -benchtime 7x asks for seven rounds.
+package peers
+
+import (
+	"fmt"
+	"os"
+	"testing"
+
+	"lakegate/test/servers"
+)
+
+func TestMain(m *testing.M) {
+	code := servers.Main(m)
+	if len(verdicts) > 0 {
+		fmt.Print("\n| work | measure | ratio | range | target | |\n| --- | --- | --- | --- | --- | --- |\n")
+	}
+	for _, line := range verdicts {
+		fmt.Println(line)
+	}
+	os.Exit(code)
+}
