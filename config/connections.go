@@ -36,7 +36,7 @@ func (l *loader) loadConnections() {
 	for i := range form.Connections {
 		entry := &form.Connections[i]
 		conn := &connection{store: l.service(entry.Pos, &entry.serviceForm)}
-		conn.store.Connection = entry.Name.Value
+		conn.store.Connection, conn.store.Cache = entry.Name.Value, l.cache(entry.Cache, "connection "+entry.Name.Value)
 		if entry.Scope.IsSet() {
 			conn.scope, _ = parsePath(entry.Scope)
 		}

@@ -17,7 +17,7 @@ type gatewayForm struct {
 	fileForm
 	Version      jsonfile.Number              `field:"version" doc:"The format of the lake folder: 1."`
 	Listen       listenForm                   `field:"listen" doc:"The data port. Default 127.0.0.1:9100."`
-	AdminListen  listenForm                   `field:"adminListen" doc:"The port for health checks and metrics. Default 127.0.0.1:9101."`
+	AdminListen  listenForm                   `field:"adminListen" doc:"The port for the REST API, the console, health checks and metrics. Default 127.0.0.1:9101."`
 	TLS          tlsForm                      `field:"tls" doc:"TLS for each port that has none of its own."`
 	PublicURL    jsonfile.Text                `field:"publicUrl" doc:"Where clients find the data port, such as a load balancer. Default: the port's own address."`
 	Domains      []jsonfile.Text              `field:"domains" doc:"The gateway's host names, for requests to BUCKET.DOMAIN."`
@@ -26,6 +26,7 @@ type gatewayForm struct {
 	Stores       []jsonfile.Named[storeForm]  `field:"stores" doc:"Where items keep their data, by name."`
 	BucketHome   jsonfile.Text                `field:"bucketHome" doc:"WORKSPACE/ITEM/FOLDER, in which CreateBucket makes folders."`
 	StateDir     jsonfile.Text                `field:"stateDir" doc:"The folder of the state database. Default .state."`
+	CacheDir     jsonfile.Text                `field:"cacheDir" doc:"The folder in which caches keep blocks. Default: cache in stateDir."`
 	Issuers      []jsonfile.Named[issuerForm] `field:"issuers" doc:"The OpenID Connect providers whose tokens are taken, by name."`
 	Credentials  credentialsForm              `field:"credentials" doc:"The credentials that the gateway issues."`
 	EnforceTests bool                         `field:"enforceTests" doc:"Refuses a policy that fails a test in tests.json."`

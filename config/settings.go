@@ -29,6 +29,7 @@ type Settings struct {
 	AuditOptional bool
 	Tracing       Tracing
 	StateDir      string
+	CacheDir      string
 	// IdleTimeout is how long a connection may go without sending or taking a byte.
 	IdleTimeout time.Duration
 	// EncryptionKey protects the secrets in the state. If it is empty, a generated one does.
@@ -87,6 +88,7 @@ func (l *loader) loadSettings(form *gatewayForm) {
 		StateDir:    l.resolve(cmp.Or(form.StateDir.Value, ".state")),
 		Database:    l.secret(form.Database),
 	}
+	l.settings.CacheDir = l.resolve(cmp.Or(form.CacheDir.Value, filepath.Join(l.settings.StateDir, "cache")))
 	if address, ok := parseURL(form.PublicURL); ok && strings.Trim(address.Path, "/") != "" {
 		form.PublicURL.Errorf("the gateway is served at the root, so its URL has no path")
 	}

@@ -122,9 +122,12 @@ func (l *loader) checkExternalTargets(claims []claim, addresses addressBook) {
 	}
 }
 
-// ownClaims covers every file that the policy was read from, secrets included, and the state.
+// ownClaims covers every file that the policy was read from, secrets included, the state and the caches.
 func (l *loader) ownClaims(addresses addressBook) []claim {
 	paths := []string{l.settings.StateDir, l.settings.AuditFile, l.settings.Listen.KeyFile, l.settings.AdminListen.KeyFile}
+	if !strings.HasPrefix(l.settings.CacheDir, l.settings.StateDir+string(filepath.Separator)) {
+		paths = append(paths, l.settings.CacheDir)
+	}
 	items := l.resolve(workspacesDir) + string(filepath.Separator)
 	for path := range l.sources {
 		if !strings.HasPrefix(path, items) {

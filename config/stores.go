@@ -18,6 +18,7 @@ type serviceForm struct {
 	AccessKey secretForm    `field:"accessKey" doc:"s3: the access key's id. Default: the AWS SDK's credential chain."`
 	Secret    secretForm    `field:"secret" doc:"s3: the access key's secret."`
 	azureCredentialForm
+	Cache cacheForm `field:"cache" doc:"Keeps blocks of what is read, in memory and on disk. Default: no cache."`
 }
 
 type storeForm struct {
@@ -57,7 +58,7 @@ func (l *loader) loadStores(form *gatewayForm) {
 		if store.Kind == location.Azure && container.IsSet() {
 			name, _ = parseContainer(container.Pos, container.Value)
 		}
-		store.Bucket = name.String()
+		store.Bucket, store.Cache = name.String(), l.cache(entry.Value.Cache, "store "+entry.Name.Value)
 		l.stores.add(entry.Name.Pos, entry.Name.Value, "", &store)
 	}
 	switch {

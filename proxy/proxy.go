@@ -95,6 +95,7 @@ func New(ctx context.Context, folder *config.Folder, options Options) (*Handler,
 	if err := operations.Start(ctx, filepath.Join(settings.StateDir, "staging")); err != nil {
 		return nil, errors.Join(err, h.Close())
 	}
+	operations.StartCaches(settings.CacheDir)
 	return h, nil
 }
 

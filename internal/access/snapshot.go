@@ -28,6 +28,7 @@ type Policy struct {
 	// Staging is where replicas keep unflushed data.
 	Staging      location.Location
 	DefaultStore *location.Store
+	Caches       []location.Cache
 	// Issuers are by URL.
 	Issuers map[string]*Issuer
 	// CredentialSeconds is how long the gateway's own credentials last.

@@ -78,7 +78,7 @@ func (s *Session) open(ctx context.Context, action access.Action, path workspace
 
 func (s *Session) entryOf(ctx context.Context, d *decision, read object.Read, condition object.Condition) (entry Entry, err error) {
 	entry.IsFolder, entry.IsShortcut = d.Path.IsFolder(), d.Pointer != nil
-	if entry.Content, err = s.fetchIf(ctx, d, read, condition); err != nil {
+	if entry.Content, err = s.serve(ctx, d, read, condition); err != nil {
 		return entry, err
 	}
 	if entry.Node, err = s.confirmSeen(ctx, d, entry.file()); err != nil {

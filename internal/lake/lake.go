@@ -48,9 +48,9 @@ type Limits struct {
 	StoreTimeout, StoreCopyTimeout time.Duration
 }
 
-// New returns a Lake. With a nil meter, its stores are not measured.
+// New returns a Lake. With a nil meter, its stores are neither measured nor cached.
 func New(policy Policy, db *state.DB, keys *keyring.Ring, decisions *audit.Log, meter *telemetry.Telemetry, limits Limits, log *slog.Logger) *Lake {
-	stores := newStorePool(meter, remote.Patience{Usual: limits.StoreTimeout, Long: limits.StoreCopyTimeout})
+	stores := newStorePool(meter, remote.Patience{Usual: limits.StoreTimeout, Long: limits.StoreCopyTimeout}, log)
 	return &Lake{policy: policy, state: db, audit: decisions, log: log, stores: stores, maxDepth: limits.PathDepth, keys: keys, issuers: oidc.NewVerifier()}
 }
 

@@ -26,7 +26,7 @@ func (s *Session) Read(ctx context.Context, path workspace.Path, read object.Rea
 	if err != nil {
 		return nil, err
 	}
-	return s.fetchIf(ctx, d, read, condition)
+	return s.serve(ctx, d, read, condition)
 }
 
 func (s *Session) fetchIf(ctx context.Context, d *decision, read object.Read, condition object.Condition) (*object.Content, error) {

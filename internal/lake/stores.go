@@ -2,6 +2,7 @@ package lake
 
 import (
 	"context"
+	"log/slog"
 	"os"
 	"sync"
 
@@ -9,6 +10,7 @@ import (
 	"lakegate/internal/location"
 	"lakegate/internal/store"
 	"lakegate/internal/store/azure"
+	"lakegate/internal/store/cached"
 	"lakegate/internal/store/disk"
 	"lakegate/internal/store/measured"
 	"lakegate/internal/store/remote"
@@ -20,12 +22,18 @@ import (
 type storePool struct {
 	buckets    *s3.Clients
 	containers *azure.Clients
-	meter      *telemetry.Telemetry
-	open       sync.Map // location.Store to store.Store
+	// meter and caches are nil for a command that only looks.
+	meter  *telemetry.Telemetry
+	caches *cached.Caches
+	open   sync.Map // location.Store to store.Store
 }
 
-func newStorePool(meter *telemetry.Telemetry, patience remote.Patience) *storePool {
-	return &storePool{buckets: s3.NewClients(patience), containers: azure.NewClients(patience), meter: meter}
+func newStorePool(meter *telemetry.Telemetry, patience remote.Patience, log *slog.Logger) *storePool {
+	p := &storePool{buckets: s3.NewClients(patience), containers: azure.NewClients(patience), meter: meter}
+	if meter != nil {
+		p.caches = cached.New(meter.Cache(), log)
+	}
+	return p
 }
 
 func (p *storePool) close() {
@@ -41,7 +49,7 @@ func (p *storePool) get(ctx context.Context, spec *location.Store) (store.Store,
 			return nil, err
 		}
 		if p.meter != nil {
-			fresh = measured.Wrap(fresh, p.meter.Store(spec))
+			fresh = p.caches.Wrap(measured.Wrap(fresh, p.meter.Store(spec)), spec)
 		}
 		opened, _ = p.open.LoadOrStore(*spec, fresh)
 	}

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"time"
 
 	"lakegate/internal/secret"
 	"lakegate/workspace"
@@ -40,6 +41,17 @@ type Store struct {
 	Secret    secret.Text
 
 	Azure AzureCredential
+
+	Cache Cache
+}
+
+// A Cache says how much to keep of what is read from a store. The zero one keeps nothing.
+type Cache struct {
+	// Owner names the store or connection. All of a connection's buckets share its cache.
+	Owner                  string
+	MemoryBytes, DiskBytes int64
+	// Staleness is how long the store's word on an object may be relied on.
+	Staleness time.Duration
 }
 
 // A Location is a key, or a folder of keys, in a store.

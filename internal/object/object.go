@@ -78,7 +78,21 @@ type Read struct {
 	InfoOnly bool
 	// WithChecksum asks for the stored checksum, if there is one.
 	WithChecksum bool
+	// Cache counts only if the store has one.
+	Cache CacheUse
 }
+
+// A CacheUse says how far a Read may rely on a cache. The answer's attributes must then not be changed.
+type CacheUse int
+
+const (
+	// Uncached is for a read that a change builds on.
+	Uncached CacheUse = iota
+	// Revalidated takes cached bytes of the version that the store has now.
+	Revalidated
+	// MayBeStale also takes the store's earlier word on the version, if the operator allows that.
+	MayBeStale
+)
 
 // Content is the answer to a Read.
 type Content struct {

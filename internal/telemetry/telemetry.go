@@ -28,6 +28,7 @@ type Telemetry struct {
 	requests   *series[requestLabels, requestMetrics]
 	decisions  *series[decisionLabels, prometheus.Counter]
 	storeCalls *series[storeLabels, storeMetrics]
+	cache      *Cache
 
 	// tracer is nil while tracing is off.
 	tracer      trace.Tracer
@@ -42,6 +43,7 @@ func New(ctx context.Context, tracing Tracing, log *slog.Logger) (*Telemetry, er
 	t.measureRequests()
 	t.measureDecisions()
 	t.measureStores()
+	t.measureCache()
 	if tracing.Endpoint == "" {
 		return t, nil
 	}

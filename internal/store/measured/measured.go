@@ -13,28 +13,9 @@ import (
 
 // Wrap returns a store that is a Copier or a Mover exactly if inner is.
 func Wrap(inner store.Store, meter telemetry.Store) store.Store {
-	base := &measured{inner, meter}
-	innerCopier, copies := inner.(store.Copier)
-	innerMover, moves := inner.(store.Mover)
-	switch c, m := (copier{innerCopier, meter}), (mover{innerMover, meter}); {
-	case copies && moves:
-		return &struct {
-			store.Store
-			store.Copier
-			store.Mover
-		}{base, c, m}
-	case copies:
-		return &struct {
-			store.Store
-			store.Copier
-		}{base, c}
-	case moves:
-		return &struct {
-			store.Store
-			store.Mover
-		}{base, m}
-	}
-	return base
+	return store.Extend(&measured{inner, meter}, inner,
+		func(inner store.Copier) store.Copier { return copier{inner, meter} },
+		func(inner store.Mover) store.Mover { return mover{inner, meter} })
 }
 
 // measured does not embed its store, so that a new method cannot go unmeasured.
