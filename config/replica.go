@@ -22,6 +22,8 @@ type replica struct {
 	latest state.Policy
 	// isServed is set once the latest version has been in force.
 	isServed bool
+	// refreshes keeps requests, which anyone can send, from crowding out the replica's own updates.
+	refreshes batch
 }
 
 func openReplica(ctx context.Context, local *loader) (*Folder, error) {
@@ -91,12 +93,17 @@ func (f *Folder) commit(trial *loader, after *version, author string) error {
 
 // Refresh has a replica fetch the latest policy now, for a caller who may just have changed it
 // through another. It does not wait for a database that is known to be away.
+// Concurrent calls share a fetch, but never one that began before them.
 func (f *Folder) Refresh(ctx context.Context) {
-	if f.replica != nil && f.replica.db.Unconfirmed() < time.Second {
-		ctx, cancel := context.WithTimeout(ctx, time.Second)
-		defer cancel()
-		_ = f.catchUp(ctx) // Current tells when it has failed for too long
+	if f.replica == nil || f.replica.db.Unconfirmed() >= time.Second {
+		return
 	}
+	f.replica.refreshes.do(ctx, &f.loading, func() {
+		// Others rely on this fetch, so it outlasts a caller who hangs up.
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+		defer cancel()
+		_ = f.loadLatest(ctx) // Current tells when it has failed for too long
+	})
 }
 
 // Current fails once a replica has been unable to confirm its policy for too long to serve it.
