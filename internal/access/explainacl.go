@@ -18,12 +18,12 @@ func (d *Decision) ACLStep() (Step, bool) {
 	}
 	switch d.Rule {
 	case StickyBit:
-		return Step{subject, fmt.Sprintf("has the sticky bit, so only its owner %s or a child's own owner removes that child", d.snapshot.NameOf(c.node.Owner))}, true
+		return Step{subject, fmt.Sprintf("has the sticky bit, so only its owner %s or a child's own owner removes that child", d.snapshot.nameOf(c.node.Owner))}, true
 	case NotOwner:
-		return Step{subject, fmt.Sprintf("is owned by %s, and only its owner or a Storage Blob Data Owner changes its permissions", d.snapshot.NameOf(c.node.Owner))}, true
+		return Step{subject, fmt.Sprintf("is owned by %s, and only its owner or a Storage Blob Data Owner changes its permissions", d.snapshot.nameOf(c.node.Owner))}, true
 	}
 	entry := c.grant.Entry
-	entry.ID = d.snapshot.NameOf(entry.ID)
+	entry.ID = d.snapshot.nameOf(entry.ID)
 	detail := entry.String()
 	if c.grant.Bits() != entry.Bits {
 		detail += " within " + posix.Entry{Tag: posix.Mask, Bits: c.grant.Mask}.String()
@@ -34,8 +34,8 @@ func (d *Decision) ACLStep() (Step, bool) {
 	return Step{subject, fmt.Sprintf("takes %s, and %s gives it", c.needed, detail)}, true
 }
 
-// NameOf returns the name of the principal with an id, or else the id.
-func (s *Snapshot) NameOf(id string) string {
+// nameOf returns the name of the principal with an id, or else the id.
+func (s *Snapshot) nameOf(id string) string {
 	if principal := s.principals[id]; principal != nil {
 		return principal.Name
 	}

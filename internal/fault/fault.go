@@ -77,35 +77,35 @@ const (
 
 // An Error has a message that any caller may see, and a cause for the log only.
 type Error struct {
-	Kind    Kind
-	Message string
+	kind    Kind
+	message string
 	Cause   error
 }
 
 // New returns an error whose message names nothing but what the caller sent.
 func New(kind Kind, format string, args ...any) error {
-	return &Error{Kind: kind, Message: fmt.Sprintf(format, args...)}
+	return &Error{kind: kind, message: fmt.Sprintf(format, args...)}
 }
 
 // Wrap is New with a cause, which may name anything except a secret.
 func Wrap(kind Kind, cause error, format string, args ...any) error {
-	return &Error{Kind: kind, Message: fmt.Sprintf(format, args...), Cause: cause}
+	return &Error{kind: kind, message: fmt.Sprintf(format, args...), Cause: cause}
 }
 
 func (e *Error) Error() string {
 	if e.Cause == nil {
-		return e.Message
+		return e.message
 	}
-	return e.Message + ": " + e.Cause.Error()
+	return e.message + ": " + e.Cause.Error()
 }
 
 // Is matches the error's own kind, and not that of its cause.
-func (e *Error) Is(target error) bool { return target == error(e.Kind) }
+func (e *Error) Is(target error) bool { return target == error(e.kind) }
 
 // Public returns the kind of any error, and what its caller may be told.
 func Public(err error) (Kind, string) {
 	if known, ok := errors.AsType[*Error](err); ok {
-		return known.Kind, known.Message
+		return known.kind, known.message
 	}
 	return Internal, "the gateway met an internal error; its log has the cause"
 }

@@ -10,10 +10,10 @@ import (
 	"github.com/tailscale/hujson"
 )
 
-// Decode fills the struct that target points to with what is sound in data, and
+// decodeFile fills the struct that target points to with what is sound in data, and
 // records the rest as problems. It reports false if data is not a JSON object.
 // A null is the same as leaving a field out.
-func (f *File) Decode(data []byte, target any) bool {
+func (f *File) decodeFile(data []byte, target any) bool {
 	value, ok := f.parse(data)
 	return ok && f.decode(&value, reflect.ValueOf(target).Elem(), &field{name: "the file"})
 }

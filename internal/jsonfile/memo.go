@@ -12,7 +12,7 @@ type Memo struct {
 	File *File
 	// Sum is of the text.
 	Sum [sha256.Size]byte
-	// IsObject is what Decode reported.
+	// IsObject is false if the file is not a JSON object.
 	IsObject bool
 
 	data     []byte
@@ -20,7 +20,8 @@ type Memo struct {
 	problems []Problem
 }
 
-// DecodeAfter is Decode, given the file's earlier Memo or nil. It starts the file's problems anew.
+// DecodeAfter fills the struct that target points to with what is sound in data, given the
+// file's earlier Memo or nil. It starts the file's problems anew.
 func DecodeAfter(earlier *Memo, name string, data []byte, target any) *Memo {
 	form := reflect.ValueOf(target).Elem()
 	if earlier != nil && bytes.Equal(earlier.data, data) {
@@ -29,7 +30,7 @@ func DecodeAfter(earlier *Memo, name string, data []byte, target any) *Memo {
 		return earlier
 	}
 	m := &Memo{File: &File{Name: name}, Sum: sha256.Sum256(data), data: data, form: reflect.New(form.Type()).Elem()}
-	m.IsObject = m.File.Decode(data, target)
+	m.IsObject = m.File.decodeFile(data, target)
 	m.form.Set(form)
 	m.problems = append(m.problems, m.File.Problems...)
 	return m

@@ -6,7 +6,7 @@ import (
 )
 
 // Schema returns the JSON Schema of a file's form. It describes the usual
-// spelling, for editors to complete; Decode takes other letter cases too.
+// spelling, for editors to complete; the decoder takes other letter cases too.
 func Schema(title string, form any) ([]byte, error) {
 	schema := schemaOf(reflect.TypeOf(form), nil)
 	schema["$schema"], schema["title"] = "http://json-schema.org/draft-07/schema#", title

@@ -8,8 +8,8 @@ import (
 	"strings"
 )
 
-// MaxEntries bounds an ACL, and a default ACL apart from it.
-const MaxEntries = 32
+// maxEntries bounds an ACL, and a default ACL apart from it.
+const maxEntries = 32
 
 // A Tag says whom an entry is for.
 type Tag uint8
@@ -116,14 +116,14 @@ func parseACLs(text string, withBits bool) (acls ACLs, err error) {
 		if err != nil {
 			return ACLs{}, fmt.Errorf("the ACL entry %.80q is malformed: %w", part, err)
 		}
-		if *into = append(*into, entry); len(*into) > MaxEntries {
+		if *into = append(*into, entry); len(*into) > maxEntries {
 			return ACLs{}, errTooMany
 		}
 	}
 	return acls, acls.checkUnique()
 }
 
-var errTooMany = fmt.Errorf("an ACL has at most %d entries, its mask included, and a default ACL as many", MaxEntries)
+var errTooMany = fmt.Errorf("an ACL has at most %d entries, its mask included, and a default ACL as many", maxEntries)
 
 func parseEntry(text string, withBits bool) (Entry, error) {
 	name, rest, _ := strings.Cut(text, ":")

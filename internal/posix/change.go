@@ -72,7 +72,7 @@ func (c Change) apply(n Node) (Node, error) {
 			n.Default = n.Default.with(Entry{Tag: tag, Bits: n.Access.bits(tag)})
 		}
 	}
-	if n.Default = n.Default.withMask(); len(n.Access) > MaxEntries || len(n.Default) > MaxEntries {
+	if n.Default = n.Default.withMask(); len(n.Access) > maxEntries || len(n.Default) > maxEntries {
 		return n, errTooMany
 	}
 	return n, nil

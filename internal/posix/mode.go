@@ -73,8 +73,8 @@ func (m Mode) String() string {
 	return string(text)
 }
 
-// Octal returns four digits, such as 1750.
-func (m Mode) Octal() string { return fmt.Sprintf("%04o", uint16(m)) }
+// octal returns four digits, such as 1750.
+func (m Mode) octal() string { return fmt.Sprintf("%04o", uint16(m)) }
 
 var errMode = errors.New("a mode is symbolic, as in rwxr-x--T, or has three or four octal digits, as in 1750")
 

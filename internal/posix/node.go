@@ -40,17 +40,16 @@ func (n Node) groupClass() Tag {
 	return Group
 }
 
-// Mode returns the node's mode.
-func (n Node) Mode() Mode {
+func (n Node) mode() Mode {
 	return n.Special | Mode(n.Access.bits(User))<<6 | Mode(n.Access.bits(n.groupClass()))<<3 | Mode(n.Access.bits(Other))
 }
 
 // Permissions returns the symbolic mode, with a + if the mode does not tell all.
 func (n Node) Permissions() string {
 	if n.Access.has(Mask) || len(n.Default) > 0 {
-		return n.Mode().String() + "+"
+		return n.mode().String() + "+"
 	}
-	return n.Mode().String()
+	return n.mode().String()
 }
 
 func (n Node) withMode(mode Mode) Node {
@@ -89,7 +88,7 @@ func (n Node) Bequeaths(other Node) bool {
 
 // Encode returns the form that the state keeps: OWNER GROUP SPECIAL ACL.
 func (n Node) Encode() string {
-	return n.Owner + " " + n.Group + " " + n.Special.Octal() + " " + n.String()
+	return n.Owner + " " + n.Group + " " + n.Special.octal() + " " + n.String()
 }
 
 // Decode reads what Encode returned, which leaves out IsFolder.

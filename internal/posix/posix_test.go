@@ -14,14 +14,14 @@ func TestNotationsRoundTrip(t *testing.T) {
 		"-rwxr-xr-x": "0755", "crw-rw-r--": "0664", "dr-x------": "0500", "-rwsr-Sr-t": "7745", "drwxrwx--T": "1770",
 	} {
 		for _, text := range []string{symbolic, symbolic[1:], symbolic + "+", symbolic[1:] + ".", symbolic + "@", octal} {
-			if mode, err := ParseMode(text); err != nil || mode.String() != symbolic[1:] || mode.Octal() != octal {
-				t.Errorf("%s is %s and %s, %v", text, mode, mode.Octal(), err)
+			if mode, err := ParseMode(text); err != nil || mode.String() != symbolic[1:] || mode.octal() != octal {
+				t.Errorf("%s is %s and %s, %v", text, mode, mode.octal(), err)
 			}
 		}
 	}
 	for mode := range Mode(0o10000) {
 		if again, err := ParseMode(mode.String()); again != mode || err != nil {
-			t.Fatalf("%s came back as %s, %v", mode.Octal(), again.Octal(), err)
+			t.Fatalf("%s came back as %s, %v", mode.octal(), again.octal(), err)
 		}
 	}
 	for _, text := range []string{"", "7", "75", "758", "17777", "+777", "0x7", "7_7", "rwx", "rwxr-x--", "rwtr-x---", "rwxr-x--s", "xwrr-x---", "?rwxr-x---", "rwxr-x---++"} {
@@ -121,8 +121,8 @@ func FuzzACLs(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text, modeText string) {
 		n := Root("owner")
 		if mode, err := ParseMode(modeText); err == nil {
-			if n = n.withMode(mode); n.Mode() != mode {
-				t.Fatalf("%s became %s", mode, n.Mode())
+			if n = n.withMode(mode); n.mode() != mode {
+				t.Fatalf("%s became %s", mode, n.mode())
 			}
 		}
 		for _, edit := range []Edit{Set, Modify, Remove} {

@@ -24,8 +24,8 @@ type Result struct {
 	// Index is the test's place among the policy's.
 	Index   int
 	Outcome Outcome
-	// Flaw says what the test names that does not exist. There is then no Decision.
-	Flaw     string
+	// flaw says what the test names that does not exist. There is then no Decision.
+	flaw     string
 	Decision *access.Decision
 }
 
@@ -36,8 +36,8 @@ func (r Result) Summary() string {
 		what += " via " + string(r.Via)
 	}
 	switch {
-	case r.Flaw != "":
-		return "test failed: " + r.Flaw
+	case r.flaw != "":
+		return "test failed: " + r.flaw
 	case r.Outcome == Undecided:
 		return fmt.Sprintf(`whether %s may %s depends on POSIX ACLs, so only "gateway test" checks it`, Quote(r.As), what)
 	case r.Allow:
@@ -53,7 +53,7 @@ func RunTests(s *access.Snapshot, decide Decider) ([]Result, error) {
 		r := &results[i]
 		*r = Result{Test: test, Index: i, Outcome: Failed}
 		var caller *workspace.Principal
-		if caller, r.Flaw = callerOf(s, test); r.Flaw != "" {
+		if caller, r.flaw = callerOf(s, test); r.flaw != "" {
 			continue
 		}
 		level, d := levelOf(s, access.Question{Caller: caller, Action: test.Action, Path: test.Path})
