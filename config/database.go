@@ -172,7 +172,11 @@ func (d *Database) adopt(ctx context.Context, first state.Policy, force bool) (s
 	if err != nil {
 		return first, err
 	}
-	return d.db.Adopt(ctx, first, state.Adoption{Dir: d.local.settings.StateDir, Settings: settings, DropStaged: force})
+	first, err = d.db.Adopt(ctx, first, state.Adoption{Dir: d.local.settings.StateDir, Settings: settings, DropStaged: force})
+	if errors.Is(err, state.ErrUnflushed) {
+		err = ConflictError(err.Error())
+	}
+	return first, err
 }
 
 func (l *loader) asVersion(origin state.Origin, author string) state.Policy {

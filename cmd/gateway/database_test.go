@@ -89,7 +89,7 @@ func TestOneNodeMovesToPostgreSQL(t *testing.T) {
 	gateway(t, 2, "holds a single node's state", "key", "rotate-signing", "--revoke", "--lake", dir)
 	gateway(t, 2, "stop it first", "apply", "--lake", dir)
 	p.terminate(t)
-	gateway(t, 2, "not flushed", "apply", "--lake", dir)
+	gateway(t, 1, "not flushed", "apply", "--lake", dir)
 
 	p, c = serveAs(t, single.Write(t, dir), kept.AccessKey, kept.Secret)
 	c.DFS().Flush(fsRoot+"closed", 7).OK()

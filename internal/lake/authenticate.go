@@ -112,6 +112,15 @@ func (l *Lake) AuthenticateBearer(ctx context.Context, origin Origin, token stri
 	return s.resume(ctx, claims)
 }
 
+// Refuse audits a request that has no credential to check, and returns the cause.
+func (l *Lake) Refuse(origin Origin, cause error) error {
+	s, err := l.begin(origin)
+	if err != nil {
+		return err
+	}
+	return s.refuse("", cause)
+}
+
 // resume completes a session from claims that are known to be genuine.
 func (s *Session) resume(ctx context.Context, claims keyring.Claims) (*Session, error) {
 	if !time.Now().Before(claims.Expires) {

@@ -24,6 +24,9 @@ type Adoption struct {
 	DropStaged bool
 }
 
+// ErrUnflushed is in Adopt's refusal to drop staged data.
+var ErrUnflushed = errors.New("holds data that was not flushed")
+
 // Adopt commits a database's first policy together with the state in a folder, and marks that as moved.
 func (db *DB) Adopt(ctx context.Context, first Policy, from Adoption) (Policy, error) {
 	vacate, err := Occupy(from.Dir)
@@ -39,7 +42,7 @@ func (db *DB) Adopt(ctx context.Context, first Policy, from Adoption) (Policy, e
 	if owner, err := scanText.one(ctx, local, `SELECT owner FROM staged LIMIT 1`); err != nil {
 		return first, err
 	} else if owner != nil && !from.DropStaged {
-		return first, fmt.Errorf("the state in %s holds data that was not flushed, as for %s; let its writers finish, or give it up with --force", from.Dir, *owner)
+		return first, fmt.Errorf("the state in %s %w, as for %s; let its writers finish, or give it up with --force", from.Dir, ErrUnflushed, *owner)
 	}
 	if err := db.transactFor(ctx, 24*bulkPatience, func(t *transaction) {
 		commitPolicy(t, Policy{}, &first)

@@ -171,6 +171,9 @@ func TestErrorsAreFabricsAndLocatedInTheBody(t *testing.T) {
 		}
 		admin.get("/v1/capacities").want(404, "EntityNotFound")
 		caller{l, ""}.get("/v1/me").want(401, "Unauthorized").WantHeaders(Pairs{"WWW-Authenticate": `Bearer error="invalid_token"`})
+		if !strings.Contains(l.Audit.String(), `"action":"authenticate","path":"/v1/me","allowed":false`) {
+			t.Error("a call with no token was not audited")
+		}
 
 		padding := strings.Repeat(" ", 1<<20)
 		l.as("outsider").post("/v1/me/keys", "{}"+padding).want(413, "RequestBodyTooLarge")

@@ -103,6 +103,7 @@ func TestPrincipalAccessAsFabricAsksIt(t *testing.T) {
 	engine, path := l.as("engine"), "/v1.0/workspaces/sales/artifacts/lake.Lakehouse/securityPolicy/principalAccess"
 	question := Object{"aadObjectId": "writer", "inputPath": "Files", "maxResults": 1}
 	first := engine.call("GET", path, question).wantColumn("path", "Files/inbox")
+	l.as("admin").call("GET", strings.Replace(path, ".Lakehouse", "", 1), question).wantColumn("path", "Files/inbox")
 	engine.call("GET", path, with(question, "continuationToken", first.at("continuationToken"))).wantColumn("path", "Files/reports")
 	engine.call("GET", path, question, Pairs{"If-None-Match": first.ETag()}).want(304)
 	l.as("admin").delete(roles + "/Reports").want(200)

@@ -37,7 +37,7 @@ func (c *call) engineItem() (*access.Item, error) {
 		return nil, err
 	}
 	role, _ := w.RoleOf(c.caller)
-	item := c.view.ItemIn(w, c.r.PathValue("item"))
+	item := cmp.Or(c.view.ItemIn(w, c.r.PathValue("item")), c.findItem(w, c.r.PathValue("item")))
 	if item == nil || !c.caller.IsEngine && (role < workspace.Member || !c.shows(item.Root())) {
 		_ = c.deny("principalAccess is for engines and Members") // audited, and answered as absent
 		return nil, errNoItem

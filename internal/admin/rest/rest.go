@@ -79,7 +79,7 @@ func (c *call) authenticate() (err error) {
 	scheme, token, _ := strings.Cut(c.r.Header.Get("Authorization"), " ")
 	origin := lake.Origin{Request: telemetry.RequestOf(c.context()), Client: c.r.RemoteAddr, Operation: c.route.name, Resource: c.r.URL.Path, Ticket: admission.TicketOf(c.context())}
 	if !strings.EqualFold(scheme, "Bearer") {
-		return fault.New(fault.Unauthenticated, "the API takes a bearer token: an issuer's, or one from the data port's /_auth/oauth2/v2.0/token")
+		return c.api.Lake.Refuse(origin, fault.New(fault.Unauthenticated, "the API takes a bearer token: an issuer's, or one from the data port's /_auth/oauth2/v2.0/token"))
 	}
 	if c.session, err = c.api.Lake.AuthenticateBearer(c.context(), origin, strings.TrimSpace(token)); err != nil {
 		return err
