@@ -52,8 +52,8 @@ func classify(err error) error {
 		return fault.Wrap(fault.StoreGone, err, "the store's bucket does not exist")
 	case code == "XMinioStorageFull", status == http.StatusInsufficientStorage:
 		return fault.Wrap(fault.StoreFull, err, "the store is full")
-	case code == "SlowDown", status == http.StatusTooManyRequests, status == http.StatusServiceUnavailable && isHead(err):
-		return fault.Wrap(fault.Throttled, err, "the store asks for fewer requests")
+	case code == "SlowDown", status == http.StatusTooManyRequests:
+		return throttled(err)
 	case status == http.StatusNotFound:
 		return object.ErrNotFound
 	case status == http.StatusPreconditionFailed:
@@ -77,10 +77,8 @@ func codeOf(err error) string {
 	return ""
 }
 
-// isHead tells a call whose reply has no body, and so no code of the store's own.
-func isHead(err error) bool {
-	call, ok := errors.AsType[*smithy.OperationError](err)
-	return ok && call.OperationName == "HeadObject"
+func throttled(err error) error {
+	return fault.Wrap(fault.Throttled, err, "the store asks for fewer requests")
 }
 
 func statusOf(err error) int {

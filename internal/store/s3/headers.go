@@ -3,6 +3,7 @@ package s3
 import (
 	"context"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -46,34 +47,32 @@ func withBodyMode(mode string) option {
 // conditional write would fail against its own first try.
 func once(o *s3.Options) { o.RetryMaxAttempts = 1 }
 
-func responseHeader(metadata middleware.Metadata) http.Header {
-	if response, ok := awsmiddleware.GetRawResponse(metadata).(*smithyhttp.Response); ok {
-		return response.Header
-	}
-	return nil
-}
-
 func infoFrom(header http.Header) object.Info {
-	info := object.Info{ETag: object.BareETag(header.Get("ETag"))}
+	info := object.Info{ETag: object.BareETag(header.Get("Etag"))}
 	info.Modified, _ = http.ParseTime(header.Get("Last-Modified")) // a store that omits it leaves the zero time
 	info.Headers, info.Metadata = map[string]string{}, map[string]string{}
-	for _, name := range object.ContentHeaders {
-		if value := header.Get(name); value != "" {
-			info.Headers[name] = value
+	for name, values := range header {
+		if own, ok := strings.CutPrefix(name, "X-Amz-Meta-"); ok {
+			info.Metadata[strings.ToLower(own)] = values[0]
+		} else if values[0] != "" && slices.Contains(object.ContentHeaders, name) {
+			info.Headers[name] = values[0]
 		}
 	}
-	for name := range header {
-		if own, ok := strings.CutPrefix(strings.ToLower(name), "x-amz-meta-"); ok {
-			info.Metadata[own] = header.Get(name)
-		}
-	}
-	for _, algorithm := range checksum.Algorithms {
-		if value := header.Get(algorithm.Header()); value != "" {
+	for i, algorithm := range checksum.Algorithms {
+		if value := header.Get(checksumHeaders[i]); value != "" {
 			info.Checksum = checksum.Sum{Algorithm: algorithm, Value: value}
 		}
 	}
 	return info
 }
+
+// checksumHeaders are those of checksum.Algorithms, spelled so that a look-up allocates nothing.
+var checksumHeaders = func() (names []string) {
+	for _, algorithm := range checksum.Algorithms {
+		names = append(names, http.CanonicalHeaderKey(algorithm.Header()))
+	}
+	return names
+}()
 
 // writtenAt returns the store's clock at a write, which stands in for the
 // Last-Modified that S3 leaves out of its reply.

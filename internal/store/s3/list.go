@@ -1,19 +1,14 @@
 package s3
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 
-	"github.com/aws/aws-sdk-go-v2/aws"
-	"github.com/aws/aws-sdk-go-v2/service/s3"
-	"github.com/aws/aws-sdk-go-v2/service/s3/types"
-
 	"lakegate/internal/fault"
-	"lakegate/internal/object"
 	"lakegate/listing"
 	"lakegate/workspace"
 )
@@ -111,6 +106,7 @@ func (l *lister) mayHoldMore(ctx context.Context, subfolder, position string) (b
 
 // add takes the entries that the query asks for, and reports whether it has all.
 func (l *lister) add(page []listing.Entry) (done bool) {
+	l.entries = slices.Grow(l.entries, len(page))
 	for _, entry := range page {
 		matches := strings.HasPrefix(entry.Key, l.query.Prefix)
 		if _, err := workspace.ParsePath(entry.Key); err == nil && matches && !l.isReserved(l.base+entry.Key) && (entry.Key > l.query.After || l.query.After == "") {
@@ -127,17 +123,14 @@ func (l *lister) fetch(ctx context.Context, prefix, after string) (page []listin
 	// More than is missing: a store may repeat the prefix that the position lies in,
 	// and MinIO counts each object whose name is a beginning of the position's.
 	spare := len(after) - strings.LastIndexByte(after, '/')
-	in := &s3.ListObjectsV2Input{
-		Bucket: l.bucket, Prefix: aws.String(l.base + prefix), EncodingType: types.EncodingTypeUrl,
-		MaxKeys: aws.Int32(int32(min(l.query.Limit-len(l.entries)+spare, maxKeys))), //nolint:gosec // at most maxKeys
-	}
+	query := url.Values{"prefix": {l.base + prefix}, "max-keys": {strconv.Itoa(min(l.query.Limit-len(l.entries)+spare, maxKeys))}}
 	if !l.query.Recursive {
-		in.Delimiter = aws.String("/")
+		query.Set("delimiter", "/")
 	}
 	if after != "" {
-		in.StartAfter = aws.String(l.base + after)
+		query.Set("start-after", l.base+after)
 	}
-	out, err := l.client.ListObjectsV2(ctx, in)
+	listed, err := l.listPage(ctx, query)
 	switch err = classify(err); {
 	case errors.Is(err, fault.NotFound):
 		// Absent keys list as nothing, so this came from something other than the bucket.
@@ -152,11 +145,8 @@ func (l *lister) fetch(ctx context.Context, prefix, after string) (page []listin
 		return nil, false, fault.Wrap(fault.Invalid, err, "the store cannot list from this position")
 	case err != nil:
 		return nil, false, err
-	case out.IsTruncated == nil:
-		return nil, false, errNoListing // the SDK takes an empty body, or a proxy's page, for a listing of nothing
 	}
-	page, err = entriesOf(out, l.base)
-	return page, *out.IsTruncated, err
+	return listed.entries(l.base)
 }
 
 // dotPiece finds what MinIO takes for a dot segment, and refuses in a prefix or a
@@ -170,36 +160,4 @@ func dotPiece(text string) (start int, found bool) {
 		start += len(piece) + 1
 	}
 	return 0, false
-}
-
-// entriesOf merges a page's keys and prefixes, relative to base.
-func entriesOf(out *s3.ListObjectsV2Output, base string) ([]listing.Entry, error) {
-	entries := make([]listing.Entry, 0, len(out.Contents)+len(out.CommonPrefixes))
-	for _, content := range out.Contents {
-		entries = append(entries, listing.Entry{
-			Key:      aws.ToString(content.Key),
-			Size:     aws.ToInt64(content.Size),
-			ETag:     object.BareETag(aws.ToString(content.ETag)),
-			Modified: aws.ToTime(content.LastModified),
-		})
-	}
-	for _, prefix := range out.CommonPrefixes {
-		entries = append(entries, listing.Entry{Key: aws.ToString(prefix.Prefix), IsPrefix: true})
-	}
-
-	own := entries[:0]
-	for _, entry := range entries {
-		if out.EncodingType == types.EncodingTypeUrl {
-			var err error
-			if entry.Key, err = url.QueryUnescape(entry.Key); err != nil {
-				return nil, fault.Wrap(fault.Unavailable, err, "the store's listing is malformed")
-			}
-		}
-		var inside bool
-		if entry.Key, inside = strings.CutPrefix(entry.Key, base); inside {
-			own = append(own, entry)
-		}
-	}
-	slices.SortFunc(own, func(a, b listing.Entry) int { return cmp.Compare(a.Key, b.Key) })
-	return own, nil
 }

@@ -3,11 +3,9 @@ package s3
 import (
 	"context"
 	"errors"
+	"net/url"
 	"strings"
 
-	"github.com/aws/aws-sdk-go-v2/aws"
-	"github.com/aws/aws-sdk-go-v2/service/s3"
-	"github.com/aws/aws-sdk-go-v2/service/s3/types"
 	"golang.org/x/sync/errgroup"
 
 	"lakegate/internal/fault"
@@ -20,8 +18,11 @@ const minioFolderMark, versityWorkFolder = "__XLDIR__", ".sgwtmp"
 // isReserved reports whether a key means something else to the store than its
 // own name. No object has such a key: "a__XLDIR__" is MinIO's own name for "a/".
 func (s *Store) isReserved(key string) bool {
+	if !s.unknownMake || !strings.Contains(key, minioFolderMark) && !strings.Contains(key, versityWorkFolder) {
+		return false
+	}
 	segments := "/" + key + "/"
-	return s.unknownMake && (strings.Contains(segments, minioFolderMark+"/") || strings.Contains(segments, "/"+versityWorkFolder+"/"))
+	return strings.Contains(segments, minioFolderMark+"/") || strings.Contains(segments, "/"+versityWorkFolder+"/")
 }
 
 // claim refuses a key that would hide others from listings, or be hidden itself.
@@ -78,10 +79,8 @@ func (s *Store) checkSpelling(ctx context.Context, key workspace.Path) error {
 	if !strings.ContainsFunc(key.String(), isOutsideXML) {
 		return nil
 	}
-	out, err := s.client.ListObjectsV2(ctx, &s3.ListObjectsV2Input{
-		Bucket: s.bucket, Prefix: aws.String(key.String()), EncodingType: types.EncodingTypeUrl, MaxKeys: aws.Int32(1),
-	})
-	if err == nil && out.EncodingType != types.EncodingTypeUrl {
+	listed, err := s.listPage(ctx, url.Values{"prefix": {key.String()}, "max-keys": {"1"}})
+	if err == nil && listed.EncodingType != "url" {
 		return fault.New(fault.InvalidName, "this store cannot list a name with a control character")
 	}
 	return classify(err)

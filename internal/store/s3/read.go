@@ -5,10 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/url"
 	"strconv"
-
-	"github.com/aws/aws-sdk-go-v2/aws"
-	"github.com/aws/aws-sdk-go-v2/service/s3"
 
 	"lakegate/internal/fault"
 	"lakegate/internal/object"
@@ -40,44 +38,50 @@ func (s *Store) Read(ctx context.Context, key workspace.Path, read object.Read) 
 	return content, nil
 }
 
-// checksumMode asks for the checksum by header, since the SDK's own field would
-// have it compute the checksum over again.
-func (s *Store) checksumMode(read object.Read) option {
-	if read.WithChecksum && s.takesChecksums && read.Range == nil && read.Part == 0 {
-		return withHeaders(map[string]string{"X-Amz-Checksum-Mode": "ENABLED"})
+// fetch does not classify its error.
+func (s *Store) fetch(ctx context.Context, method string, key workspace.Path, read object.Read) (response *http.Response, err error) {
+	request := call{method: method, key: key.String()}
+	switch {
+	case read.Part > 0:
+		request.query = url.Values{"partNumber": {strconv.Itoa(read.Part)}}
+	case read.Range != nil && method == http.MethodGet:
+		request.headers = []string{"Range", read.Range.String()}
+	case read.Range == nil && read.WithChecksum && s.takesChecksums:
+		request.headers = []string{"X-Amz-Checksum-Mode", "ENABLED"}
 	}
-	return withHeaders(nil)
+	err = s.direct.do(ctx, request, func(got *http.Response) error {
+		response = got
+		return nil
+	})
+	return response, err
 }
 
 func (s *Store) head(ctx context.Context, key workspace.Path, read object.Read) (*object.Content, error) {
-	out, err := s.client.HeadObject(ctx, &s3.HeadObjectInput{Bucket: s.bucket, Key: aws.String(key.String())}, s.checksumMode(read))
-	if statusOf(err) == http.StatusBadRequest {
+	response, err := s.fetch(ctx, http.MethodHead, key, read)
+	switch status := statusOf(err); {
+	case status == http.StatusBadRequest:
 		// A reply to HEAD has no code. One to GET tells an unstorable name from a fault.
 		return s.get(ctx, key, read)
-	} else if err != nil {
+	case status == http.StatusServiceUnavailable:
+		return nil, throttled(err)
+	case err != nil:
 		return nil, classify(err)
 	}
-	content := &object.Content{Info: infoFrom(responseHeader(out.ResultMetadata))}
-	content.Size = aws.ToInt64(out.ContentLength)
+	defer response.Body.Close()
+	content := &object.Content{Info: infoFrom(response.Header)}
+	content.Size = max(response.ContentLength, 0)
 	content.Span, err = read.Range.Within(content.Size)
 	return content, err
 }
 
 // get also serves an InfoOnly read of a part, for which not every store's HEAD says where the part lies.
 func (s *Store) get(ctx context.Context, key workspace.Path, read object.Read) (*object.Content, error) {
-	in := &s3.GetObjectInput{Bucket: s.bucket, Key: aws.String(key.String())}
-	if read.Range != nil {
-		in.Range = aws.String(read.Range.String())
-	}
-	if read.Part > 0 {
-		in.PartNumber = partNumber(read.Part)
-	}
-	out, err := s.client.GetObject(ctx, in, s.checksumMode(read))
+	response, err := s.fetch(ctx, http.MethodGet, key, read) //nolint:bodyclose // the content takes it
 	if err != nil {
 		return nil, classify(err)
 	}
-	header := responseHeader(out.ResultMetadata)
-	content := &object.Content{Info: infoFrom(header), Body: out.Body}
+	header := response.Header
+	content := &object.Content{Info: infoFrom(header), Body: response.Body}
 	if read.Part > 0 {
 		content.Parts = object.PartsIn(content.ETag)
 	}
@@ -124,5 +128,3 @@ func (s *Store) current(ctx context.Context, key workspace.Path) (*object.Info, 
 	}
 	return &content.Info, nil
 }
-
-func partNumber(number int) *int32 { return aws.Int32(int32(number)) } //nolint:gosec // at most object.MaxParts

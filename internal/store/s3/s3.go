@@ -53,7 +53,9 @@ func (c *Clients) Close() { c.http.CloseIdleConnections() }
 
 // Store is a store.Store on one bucket.
 type Store struct {
+	// client is for changes, and direct for reads and listings.
 	client   *s3.Client
+	direct   *directClient
 	bucket   *string
 	locks    *keylock.Table
 	underWay *writesUnderWay
@@ -96,9 +98,14 @@ func (c *Clients) Open(ctx context.Context, spec *location.Store) (*Store, error
 	if spec.Endpoint != "" {
 		options.BaseEndpoint, options.UsePathStyle = &spec.Endpoint, true
 	}
+	direct, err := newDirectClient(ctx, options, spec.Bucket, c.http.Transport)
+	if err != nil {
+		return nil, fault.Wrap(fault.Unavailable, err, "the store's endpoint, region and bucket make no address")
+	}
 	host := spec.Host()
 	return &Store{
 		client:         s3.New(options),
+		direct:         direct,
 		bucket:         &spec.Bucket,
 		locks:          &c.locks,
 		underWay:       &c.underWay,

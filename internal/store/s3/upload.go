@@ -109,3 +109,5 @@ func (s *Store) AbortUpload(ctx context.Context, upload store.Upload) error {
 	})
 	return classify(err)
 }
+
+func partNumber(number int) *int32 { return aws.Int32(int32(number)) } //nolint:gosec // at most object.MaxParts

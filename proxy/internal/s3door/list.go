@@ -46,17 +46,6 @@ func (r listRequest) name(key string) text {
 
 type commonPrefix struct{ Prefix text }
 
-type listedObject struct {
-	Key          text
-	VersionID    string `xml:"VersionId,omitempty"`
-	IsLatest     bool   `xml:",omitempty"`
-	LastModified string
-	ETag         text
-	Size         int64
-	Owner        *owner
-	StorageClass string
-}
-
 type listHead struct {
 	Name         text
 	Prefix       text
@@ -69,14 +58,13 @@ type listHead struct {
 // A listResult is a page in the terms of the three listings of objects.
 type listResult struct {
 	listRequest
-	head     listHead
-	objects  []listedObject
-	prefixes []commonPrefix
+	head    listHead
+	entries []listing.Entry
 	// next is the last key or prefix, if more follow.
 	next string
 }
 
-func (c *call) list(after string, withOwner bool) (result listResult, err error) {
+func (c *call) list(after string) (result listResult, err error) {
 	if result.listRequest, err = c.listRequest("max-keys", after); err != nil {
 		return result, err
 	}
@@ -88,31 +76,14 @@ func (c *call) list(after string, withOwner bool) (result listResult, err error)
 		Name: text(c.bucketName()), Prefix: result.name(result.Prefix.String()), Delimiter: result.name(result.Delimiter),
 		MaxKeys: result.Limit, EncodingType: result.encoding, IsTruncated: page.Truncated,
 	}
-	for _, entry := range page.Entries {
-		result.add(entry, withOwner)
-		if page.Truncated {
-			result.next = entry.Key
-		}
+	if result.entries = page.Entries; page.Truncated {
+		result.next = page.Entries[len(page.Entries)-1].Key
 	}
 	return result, nil
 }
 
-func (r *listResult) add(entry listing.Entry, withOwner bool) {
-	if entry.IsPrefix {
-		r.prefixes = append(r.prefixes, commonPrefix{r.name(entry.Key)})
-		return
-	}
-	listed := listedObject{
-		Key: r.name(entry.Key), LastModified: timestamp(entry.Modified), ETag: quoted(entry.ETag), Size: entry.Size, StorageClass: storageClass,
-	}
-	if withOwner {
-		listed.Owner = lakeOwner
-	}
-	r.objects = append(r.objects, listed)
-}
-
 func listObjects(c *call) error {
-	result, err := c.list(c.query.Get("marker"), true)
+	result, err := c.list(c.query.Get("marker"))
 	if err != nil {
 		return err
 	}
@@ -121,13 +92,12 @@ func listObjects(c *call) error {
 	return c.reply(struct {
 		XMLName xml.Name `xml:"http://s3.amazonaws.com/doc/2006-03-01/ ListBucketResult"`
 		listHead
-		Marker         text
-		NextMarker     text `xml:",omitempty"`
-		Contents       []listedObject
-		CommonPrefixes []commonPrefix
+		Marker     text
+		NextMarker text   `xml:",omitempty"`
+		Entries    []byte `xml:",innerxml"`
 	}{
 		listHead: result.head, Marker: result.name(result.After), NextMarker: result.name(result.next),
-		Contents: result.objects, CommonPrefixes: result.prefixes,
+		Entries: result.spell(objectForm{element: "Contents", withOwner: true}),
 	})
 }
 
@@ -145,7 +115,7 @@ func listObjectsV2(c *call) error {
 		}
 		after = cmp.Or(position, after)
 	}
-	result, err := c.list(after, c.query.Get("fetch-owner") == "true")
+	result, err := c.list(after)
 	if err != nil {
 		return err
 	}
@@ -156,12 +126,11 @@ func listObjectsV2(c *call) error {
 		StartAfter            text `xml:",omitempty"`
 		ContinuationToken     *string
 		NextContinuationToken string `xml:",omitempty"`
-		Contents              []listedObject
-		CommonPrefixes        []commonPrefix
+		Entries               []byte `xml:",innerxml"`
 	}{
-		listHead: result.head, KeyCount: len(result.objects) + len(result.prefixes),
+		listHead: result.head, KeyCount: len(result.entries),
 		StartAfter: result.name(c.query.Get("start-after")), ContinuationToken: token, NextContinuationToken: encodeToken(result.next),
-		Contents: result.objects, CommonPrefixes: result.prefixes,
+		Entries: result.spell(objectForm{element: "Contents", withOwner: c.query.Get("fetch-owner") == "true"}),
 	})
 }
 
@@ -170,12 +139,9 @@ func listVersions(c *call) error {
 	if err := checkVersion(marker); err != nil {
 		return err
 	}
-	result, err := c.list(c.query.Get("key-marker"), true)
+	result, err := c.list(c.query.Get("key-marker"))
 	if err != nil {
 		return err
-	}
-	for i := range result.objects {
-		result.objects[i].VersionID, result.objects[i].IsLatest = nullVersion, true
 	}
 	nextVersion := ""
 	if result.next != "" {
@@ -188,12 +154,11 @@ func listVersions(c *call) error {
 		VersionIDMarker     string `xml:"VersionIdMarker"`
 		NextKeyMarker       text   `xml:",omitempty"`
 		NextVersionIDMarker string `xml:"NextVersionIdMarker,omitempty"`
-		Version             []listedObject
-		CommonPrefixes      []commonPrefix
+		Entries             []byte `xml:",innerxml"`
 	}{
 		listHead: result.head, KeyMarker: result.name(result.After), VersionIDMarker: marker,
 		NextKeyMarker: result.name(result.next), NextVersionIDMarker: nextVersion,
-		Version: result.objects, CommonPrefixes: result.prefixes,
+		Entries: result.spell(objectForm{element: "Version", withOwner: true, withVersion: true}),
 	})
 }
 

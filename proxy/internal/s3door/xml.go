@@ -6,8 +6,8 @@ import (
 	"io"
 	"net/http"
 	"strconv"
-	"strings"
 	"time"
+	"unicode/utf8"
 
 	"lakegate/internal/checksum"
 )
@@ -66,32 +66,36 @@ func (c *call) replyStatus(status int, document any) error {
 type text string
 
 func (t text) MarshalXML(encoder *xml.Encoder, start xml.StartElement) error {
-	var escaped strings.Builder
+	return encoder.EncodeElement(struct {
+		Inner []byte `xml:",innerxml"`
+	}{t.appendTo(nil)}, start)
+}
+
+var entities = [...]string{'&': "&amp;", '<': "&lt;", '>': "&gt;", '"': "&quot;"}
+
+func (t text) appendTo(out []byte) []byte {
 	for _, r := range t {
 		switch {
-		case r == '&':
-			escaped.WriteString("&amp;")
-		case r == '<':
-			escaped.WriteString("&lt;")
-		case r == '>':
-			escaped.WriteString("&gt;")
-		case r == '"':
-			escaped.WriteString("&quot;")
 		case r < ' ':
-			fmt.Fprintf(&escaped, "&#x%X;", r)
+			out = fmt.Appendf(out, "&#x%X;", r)
+		case int(r) < len(entities) && entities[r] != "":
+			out = append(out, entities[r]...)
 		default:
-			escaped.WriteRune(r)
+			out = utf8.AppendRune(out, r)
 		}
 	}
-	return encoder.EncodeElement(struct {
-		Inner string `xml:",innerxml"`
-	}{escaped.String()}, start)
+	return out
 }
 
 func quoted(etag string) text { return text(`"` + etag + `"`) }
 
 // timestamp has whole seconds, as Last-Modified does, so that the two agree.
-func timestamp(at time.Time) string { return at.UTC().Format("2006-01-02T15:04:05") + ".000Z" }
+func timestamp(at time.Time) string { return string(appendTimestamp(nil, at)) }
+
+func appendTimestamp(out []byte, at time.Time) []byte {
+	out = at.UTC().AppendFormat(out, time.RFC3339)
+	return append(out[:len(out)-len("Z")], ".000Z"...)
+}
 
 const storageClass = "STANDARD"
 
