@@ -7,6 +7,8 @@ import "context"
 type Folder struct {
 	// Permanent is set if the folder exists whatever is stored.
 	Permanent bool
+	// Found is set if it has just been seen in its store.
+	Found bool
 
 	// Names are the children that the policy speaks about, in any order. They are
 	// found through File and Subfolder, never through Stored.
@@ -15,6 +17,9 @@ type Folder struct {
 	File func(ctx context.Context, name string) (*Entry, error)
 	// Subfolder returns the named folder, or nil if it is hidden.
 	Subfolder func(ctx context.Context, name string) (*Folder, error)
+	// Foresee, if set, is told what those two are likely to be asked about next, so that it can look all
+	// up at once. The keys are in order, and a folder's ends in a slash. Nothing else is called meanwhile.
+	Foresee func(ctx context.Context, keys []string) error
 
 	// Stored lists the folder in its store. It is nil unless the caller may read
 	// all that is not in Names.
@@ -41,7 +46,7 @@ type Query struct {
 
 // Exists reports whether the folder is there to be seen, which a nil one is not.
 func (f *Folder) Exists(ctx context.Context) (bool, error) {
-	if f == nil || f.Permanent {
+	if f == nil || f.Permanent || f.Found {
 		return f != nil, nil
 	}
 	// To find a folder, a store may read all the names in it, hidden ones too.

@@ -23,8 +23,14 @@ type walker struct {
 // that begin with partial. key is the folder's own. It reports whether it
 // yielded anything.
 func (w *walker) walk(ctx context.Context, folder *Folder, key, partial string) (seen bool, err error) {
-	stored := w.storedIn(folder, key, partial)
-	for window := range slices.Chunk(w.namedKeys(folder, key, partial), min(w.batch, parallelProbes)) {
+	stored, named := w.storedIn(folder, key, partial), w.namedKeys(folder, key, partial)
+	if folder.Foresee != nil && len(named) > 0 {
+		// A name has two keys, of which one exists at most.
+		if err := folder.Foresee(ctx, named[:min(len(named), 2*w.batch)]); err != nil {
+			return false, err
+		}
+	}
+	for window := range slices.Chunk(named, min(w.batch, parallelProbes)) {
 		found, err := w.probe(ctx, folder, window)
 		if err != nil {
 			return false, err

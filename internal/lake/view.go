@@ -5,6 +5,7 @@ import (
 
 	"lakegate/internal/access"
 	"lakegate/internal/fault"
+	"lakegate/internal/location"
 	"lakegate/internal/object"
 	"lakegate/listing"
 	"lakegate/workspace"
@@ -17,16 +18,23 @@ func (s *Session) view(d *decision) *listing.Folder {
 	if !d.Allowed {
 		return nil
 	}
+	children := &census{}
 	folder := &listing.Folder{
 		Permanent: d.Managed,
 		Guarded:   d.ByACL(),
-		Subfolder: func(ctx context.Context, name string) (*listing.Folder, error) { return s.viewSubfolder(ctx, d, name) },
-		File:      func(ctx context.Context, name string) (*listing.Entry, error) { return s.viewFile(ctx, d, name) },
+		Subfolder: func(ctx context.Context, name string) (*listing.Folder, error) {
+			return s.viewSubfolder(ctx, d, children, name)
+		},
+		File: func(ctx context.Context, name string) (*listing.Entry, error) {
+			return s.viewFile(ctx, d, children, name)
+		},
 	}
-	if _, inFilesystem := d.Site(); d.Action == access.List || !inFilesystem {
+	_, inFilesystem := d.Site()
+	if d.Action == access.List || !inFilesystem {
 		folder.Names = d.Children()
 	}
-	if _, stored := d.Location(); !stored {
+	where, stored := d.Location()
+	if !stored {
 		return folder
 	}
 	folder.InStore = func(ctx context.Context) (bool, error) {
@@ -36,6 +44,19 @@ func (s *Session) view(d *decision) *listing.Folder {
 		}
 		return p.hasFolder(ctx)
 	}
+	// On a disk a probe is cheaper than a census. In a Filesystem each finding is confirmed against the ACLs.
+	if where.Store.Kind != location.Disk && !inFilesystem {
+		folder.Foresee = func(ctx context.Context, keys []string) error {
+			if len(keys) < worthACensus {
+				return nil
+			}
+			p, err := s.placeOf(ctx, d)
+			if err != nil {
+				return err
+			}
+			return children.take(ctx, p, keys)
+		}
+	}
 	if d.Action == access.List && d.ShowsAll() {
 		folder.Stored = func(ctx context.Context, query listing.Query) ([]listing.Entry, error) {
 			return s.listStored(ctx, d, query)
@@ -44,7 +65,7 @@ func (s *Session) view(d *decision) *listing.Folder {
 	return folder
 }
 
-func (s *Session) viewSubfolder(ctx context.Context, parent *decision, name string) (*listing.Folder, error) {
+func (s *Session) viewSubfolder(ctx context.Context, parent *decision, children *census, name string) (*listing.Folder, error) {
 	child, ok := childOf(parent.Path, name)
 	if !ok {
 		return nil, nil
@@ -56,10 +77,15 @@ func (s *Session) viewSubfolder(ctx context.Context, parent *decision, name stri
 	if err != nil {
 		return nil, err
 	}
-	return s.view(d), nil
+	folder := s.view(d)
+	if entry, known := children.about(d); known {
+		folder.Found = entry != nil
+		folder.InStore = func(context.Context) (bool, error) { return entry != nil, nil }
+	}
+	return folder, nil
 }
 
-func (s *Session) viewFile(ctx context.Context, parent *decision, name string) (*listing.Entry, error) {
+func (s *Session) viewFile(ctx context.Context, parent *decision, children *census, name string) (*listing.Entry, error) {
 	child, ok := childOf(parent.Path, name)
 	if !ok {
 		return nil, nil
@@ -67,6 +93,11 @@ func (s *Session) viewFile(ctx context.Context, parent *decision, name string) (
 	d, err := s.decide(ctx, access.Notice, child)
 	if err != nil || !parent.ShowsAll() && d.ByACL() {
 		return nil, err // to look a name up is not to list it
+	}
+	if entry, known := children.about(d); known && entry != nil {
+		return new(*entry), nil
+	} else if known {
+		return nil, nil
 	}
 	content, err := s.readFile(ctx, d, object.Read{InfoOnly: true})
 	if err != nil {
