@@ -5,12 +5,11 @@ package peers
 import (
 	"flag"
 	"fmt"
+	"math/rand/v2"
 	"regexp"
 	"slices"
 	"testing"
 	"time"
-
-	"golang.org/x/sys/unix"
 )
 
 var only = flag.String("only", "", "a regular expression for the ways that run, such as one to profile")
@@ -38,8 +37,9 @@ type contest struct {
 	figures map[string]map[measure][]float64
 }
 
-// compete gives each way a turn to warm up, and then one in each round.
-func compete(b *testing.B, work string, ways ...way) contest {
+// compete gives each way a turn to warm up, and then some turns in each round. Short turns
+// meet the same moods of the machine, and their sum takes in what is rare, such as collecting garbage.
+func compete(b *testing.B, work string, turns int, ways ...way) contest {
 	wanted := regexp.MustCompile(*only)
 	ways = slices.DeleteFunc(ways, func(w way) bool { return !wanted.MatchString(w.name) })
 	c := contest{work, map[string]map[measure][]float64{}}
@@ -47,15 +47,17 @@ func compete(b *testing.B, work string, ways ...way) contest {
 		c.figures[w.name] = map[measure][]float64{}
 		w.turn()
 	}
-	for round := 0; b.Loop(); round++ {
-		for i := range ways {
-			w := ways[(i+round)%len(ways)]
-			unix.Sync() // so that no turn pays for the writes of the last
-			before, start := cpuOf(b, w.pid), time.Now()
-			operations := float64(w.turn())
-			took, spent := time.Since(start).Seconds(), (cpuOf(b, w.pid) - before).Seconds()
-			for m, value := range map[measure]float64{rate: operations / took, elapsed: took / operations, cpu: spent / operations * 1e6} {
-				c.figures[w.name][m] = append(c.figures[w.name][m], value)
+	order := rand.New(rand.NewPCG(1, 1))
+	for b.Loop() {
+		tallies := make([]tally, len(ways))
+		for range turns {
+			for _, i := range order.Perm(len(ways)) {
+				tallies[i].add(b, ways[i])
+			}
+		}
+		for i, t := range tallies {
+			for m, value := range map[measure]float64{rate: t.operations / t.seconds, elapsed: t.seconds / t.operations, cpu: t.cpuSeconds / t.operations * 1e6} {
+				c.figures[ways[i].name][m] = append(c.figures[ways[i].name][m], value)
 			}
 		}
 	}
@@ -65,6 +67,15 @@ func compete(b *testing.B, work string, ways ...way) contest {
 		fmt.Printf("  %-46s %-28s %s\n", w.name, spreadOf(c.figures[w.name][rate]), spreadOf(c.figures[w.name][cpu]))
 	}
 	return c
+}
+
+type tally struct{ operations, seconds, cpuSeconds float64 }
+
+func (t *tally) add(b *testing.B, w way) {
+	before, start := cpuOf(b, w.pid), time.Now()
+	t.operations += float64(w.turn())
+	t.seconds += time.Since(start).Seconds()
+	t.cpuSeconds += (cpuOf(b, w.pid) - before).Seconds()
 }
 
 type spread struct{ median, least, most float64 }

@@ -47,9 +47,8 @@ func BenchmarkEngines(b *testing.B) {
 					return 1
 				}}
 			}
-			c := compete(b, engine+" over 1 GB of Parquet", query(r.minio), query(r.nginx), query(r.viaOwn))
+			c := compete(b, engine+" over 1 GB of Parquet", 3, query(r.minio), query(r.viaOwn))
 			c.compare(elapsed, s3, direct, target{atMost: 1.1})
-			c.compare(elapsed, s3, nginx, target{})
 		})
 	}
 }

@@ -38,13 +38,13 @@ func BenchmarkListings(b *testing.B) {
 	r := newRig(b, keys...)
 	b.Run("keys", func(b *testing.B) {
 		list := func(d door) way { return d.lists(data, 1000) }
-		c := compete(b, "list of 1,000 keys", list(r.minio), list(r.nginx), list(r.versity), list(r.viaOwn), list(r.dfsDoor(dfs, "")))
+		c := compete(b, "list of 1,000 keys", 2, list(r.minio), list(r.nginx), list(r.versity), list(r.viaOwn), list(r.dfsDoor(dfs, "")))
 		c.compare(cpu, s3, versity, target{atMost: 0.25})
 		c.compare(cpu, dfs, versity, target{atMost: 0.25})
 	})
 	b.Run("filtered", func(b *testing.B) {
 		const amongHidden = "S3 among 500 hidden"
-		c := compete(b, "500 granted folders", r.minio.lists(granted, 500), r.viaOwn.lists(granted, 500), r.viaOwn.named(amongHidden).lists(mixed, 500))
+		c := compete(b, "500 granted folders", 2, r.minio.lists(granted, 500), r.viaOwn.lists(granted, 500), r.viaOwn.named(amongHidden).lists(mixed, 500))
 		c.compare(elapsed, s3, direct, target{atMost: 3})
 		c.compare(elapsed, amongHidden, direct, target{atMost: 3})
 	})

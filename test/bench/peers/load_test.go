@@ -90,15 +90,20 @@ func (l load) of(t testing.TB, operation func(connection int) []shot) func() int
 	lines := make([]line, l.connections)
 	for i := range lines {
 		lines[i].sink = make([]byte, 256<<10)
+		t.Cleanup(lines[i].close)
 	}
+	var end time.Time
 	return func() int {
 		var done atomic.Int64
 		var group errgroup.Group
-		end := time.Now().Add(l.lasts)
+		mayBeClosed := time.Since(end) > 10*time.Second
+		end = time.Now().Add(l.lasts)
 		for i := range lines {
 			shots, line := operation(i), &lines[i]
 			group.Go(func() error {
-				defer line.close()
+				if mayBeClosed {
+					line.close()
+				}
 				for first := true; first || time.Now().Before(end); first = false {
 					for _, shot := range shots {
 						if err := line.fire(t, shot); err != nil {

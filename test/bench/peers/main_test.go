@@ -1,7 +1,7 @@
 //go:build linux
 
 // Package peers compares the gateway with MinIO itself, and with nginx and versitygw in front of it.
-// Each is a process of its own. They take turns, one each in every round, and -benchtime 7x asks for seven rounds.
+// Each is a process of its own. They take turns, and -benchtime 5x asks for five rounds of that.
 package peers
 
 import (

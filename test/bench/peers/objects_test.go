@@ -13,8 +13,8 @@ import (
 )
 
 var (
-	many = load{connections: 16, lasts: time.Second}
-	few  = load{connections: 4, lasts: 2 * time.Second}
+	many = load{connections: 16, lasts: 250 * time.Millisecond}
+	few  = load{connections: 4, lasts: 750 * time.Millisecond}
 )
 
 // reads has each connection read an object of its own in a folder.
@@ -34,7 +34,7 @@ func BenchmarkSmallReads(b *testing.B) {
 	b.Run("GET", func(b *testing.B) {
 		const internal, external, own, issuers = "an internal shortcut", "an external shortcut", "DFS with the gateway's token", "DFS with an issuer's token"
 		get := func(d door, folder string) way { return d.reads(many, http.MethodGet, folder, size) }
-		c := compete(b, "4 KiB GET", get(r.minio, data), get(r.nginx, data), get(r.versity, data), get(r.viaOwn, data),
+		c := compete(b, "4 KiB GET", 8, get(r.minio, data), get(r.nginx, data), get(r.versity, data), get(r.viaOwn, data),
 			get(r.viaOwn.named(internal), "Files/internal/"), get(r.viaOwn.named(external), "Files/area8/folder0/external/"),
 			get(r.dfsDoor(dfs, ""), data), get(r.dfsDoor(own, r.ownToken()), data), get(r.dfsDoor(issuers, r.issuersToken()), data))
 		c.compareWithProxies()
@@ -44,12 +44,12 @@ func BenchmarkSmallReads(b *testing.B) {
 	})
 	b.Run("HEAD", func(b *testing.B) {
 		head := func(d door) way { return d.reads(many, http.MethodHead, data, 0) }
-		compete(b, "HEAD", head(r.minio), head(r.nginx), head(r.versity), head(r.viaOwn)).compareWithProxies()
+		compete(b, "HEAD", 8, head(r.minio), head(r.nginx), head(r.versity), head(r.viaOwn)).compareWithProxies()
 	})
 	b.Run("cached", func(b *testing.B) {
 		const checked, stale = "the cache, revalidated", "the cache with staleSeconds"
 		get := func(d door) way { return d.reads(many, http.MethodGet, data, size) }
-		c := compete(b, "hot 4 KiB GET", get(r.minio),
+		c := compete(b, "hot 4 KiB GET", 8, get(r.minio),
 			get(r.s3Door(checked, r.startGateway(Object{"memoryMegabytes": 64}))),
 			get(r.s3Door(stale, r.startGateway(Object{"memoryMegabytes": 64, "staleSeconds": 1}))))
 		c.compare(rate, stale, direct, target{atLeast: 2})
@@ -69,7 +69,7 @@ func BenchmarkLargeReads(b *testing.B) {
 		r.fill(r.store, fmt.Sprint(data, i), size)
 	}
 	get := func(d door) way { return d.reads(few, http.MethodGet, data, size) }
-	c := compete(b, "64 MiB GET", get(r.minio), get(r.nginx), get(r.versity), get(r.viaOwn), get(r.dfsDoor(dfs, "")))
+	c := compete(b, "64 MiB GET", 4, get(r.minio), get(r.nginx), get(r.versity), get(r.viaOwn), get(r.dfsDoor(dfs, "")))
 	c.compare(rate, s3, versity, target{atLeast: 1.3})
 	c.compare(rate, s3, nginx, target{atLeast: 0.9})
 	c.compare(cpu, dfs, s3, target{atMost: 1.1})
@@ -99,7 +99,7 @@ func (d door) appends(l load, content []byte) way {
 func BenchmarkWrites(b *testing.B) {
 	const appended = "DFS create, append and flush"
 	r, content := newRig(b), seeded.Bytes(16<<20)
-	c := compete(b, "16 MiB PUT", r.minio.puts(few, content), r.nginx.puts(few, content), r.versity.puts(few, content),
+	c := compete(b, "16 MiB PUT", 4, r.minio.puts(few, content), r.nginx.puts(few, content), r.versity.puts(few, content),
 		r.viaOwn.puts(few, content), r.dfsDoor(appended, "").appends(few, content))
 	c.compare(rate, s3, direct, target{atLeast: 0.9})
 	c.compare(rate, appended, direct, target{atLeast: 0.6})
