@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"slices"
 	"time"
+
+	"lakegate/internal/object"
 )
 
 // boundIdleTime gives each read and write of a request its own deadline, so that
@@ -59,6 +61,16 @@ func (w idleWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
 func (w idleWriter) WriteHeader(status int) {
 	w.extendWrite()
 	w.ResponseWriter.WriteHeader(status)
+}
+
+// ReadFrom is for a piece from an object.Sender, which has one deadline and may go by splice or sendfile.
+func (w idleWriter) ReadFrom(source io.Reader) (int64, error) {
+	direct, ok := w.ResponseWriter.(io.ReaderFrom)
+	if piece, limited := source.(*io.LimitedReader); !ok || !limited || piece.N > object.SendPiece {
+		return io.Copy(struct{ io.Writer }{w}, source)
+	}
+	w.extendWrite()
+	return direct.ReadFrom(source)
 }
 
 func (w idleWriter) Write(p []byte) (int, error) {

@@ -4,6 +4,7 @@ import (
 	"container/list"
 	"context"
 	"crypto/tls"
+	"io"
 	"net"
 	"sync"
 )
@@ -107,6 +108,14 @@ func (c *conn) Close() error {
 	c.forget()
 	c.listener.mutex.Unlock()
 	return c.Conn.Close()
+}
+
+// ReadFrom is how net/http gets to splice and sendfile.
+func (c *conn) ReadFrom(source io.Reader) (int64, error) {
+	if direct, ok := c.Conn.(io.ReaderFrom); ok {
+		return direct.ReadFrom(source)
+	}
+	return io.Copy(c.Conn, source)
 }
 
 // CloseWrite is how net/http gets a refusal through to a client that is still sending.

@@ -105,6 +105,15 @@ type Content struct {
 	Body io.ReadCloser
 }
 
+// A Sender is a Body that may have a cheaper way to a connection than through a buffer.
+type Sender interface {
+	// SendTo passes on all, some or none of the bytes, each piece as an *io.LimitedReader. The rest can be read.
+	SendTo(w io.ReaderFrom) (sent int64, err error)
+}
+
+// SendPiece is the most that a Sender passes on at once. It is the size of the pipe that Go splices through.
+const SendPiece = 1 << 20
+
 // Close releases the body, if there is one.
 func (c *Content) Close() {
 	if c.Body != nil {

@@ -19,6 +19,10 @@ const errStillSilent silence = "the store was not called, since it has left earl
 // A host keeps the requests for a dead store from piling up, and so from using
 // up their principals' places and the gateway's connections.
 type host struct {
+	// proxied is set if the environment names a proxy for it, which lines cannot use.
+	proxied bool
+	lines   pool
+
 	mutex   sync.Mutex
 	replies uint64
 	// silent is set when a call timed out and no other got a reply meanwhile. Any reply clears it.

@@ -5,6 +5,7 @@ package remote
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
 	"net"
 	"net/http"
 	"sync"
@@ -20,12 +21,18 @@ type Patience struct {
 
 const (
 	// The usual wait is below the 30 s after which Hadoop sends a request again.
-	defaultUsual = 20 * time.Second
-	defaultLong  = 10 * time.Minute
-	connectWait  = 5 * time.Second
+	defaultUsual  = 20 * time.Second
+	defaultLong   = 10 * time.Minute
+	connectWait   = 5 * time.Second
+	handshakeWait = 2 * connectWait
+	// idleWait is shorter than stores keep an idle connection, since a streamed body cannot be sent again.
+	idleWait = 15 * time.Second
+	mostIdle = 256
 	// slowestSync is the bytes a second at which a store is expected to make a body durable before it replies.
 	slowestSync = 16 << 20
 )
+
+var dialer = &net.Dialer{Timeout: connectWait}
 
 type lengthyKey struct{}
 
@@ -40,11 +47,11 @@ func NewClient(patience Patience) *http.Client {
 	return &http.Client{
 		Transport: &transport{patience: patience, Transport: &http.Transport{
 			Proxy:               http.ProxyFromEnvironment,
-			DialContext:         (&net.Dialer{Timeout: connectWait}).DialContext,
-			TLSHandshakeTimeout: 2 * connectWait,
-			// Shorter than stores keep an idle connection, since a streamed body cannot be sent again.
-			IdleConnTimeout:     15 * time.Second,
-			MaxIdleConnsPerHost: 256,
+			DialContext:         dialer.DialContext,
+			TLSClientConfig:     &tls.Config{MinVersion: tls.VersionTLS12},
+			TLSHandshakeTimeout: handshakeWait,
+			IdleConnTimeout:     idleWait,
+			MaxIdleConnsPerHost: mostIdle,
 			DisableCompression:  true,
 		}},
 		// Requests go to the configured endpoint and nowhere else.
@@ -55,31 +62,52 @@ func NewClient(patience Patience) *http.Client {
 type transport struct {
 	*http.Transport
 	patience Patience
-	hosts    sync.Map // host:port to *host
+	hosts    sync.Map // origin to *host
 }
 
-func (t *transport) RoundTrip(request *http.Request) (*http.Response, error) {
-	known, ok := t.hosts.Load(request.URL.Host)
+type origin struct{ scheme, host string }
+
+func (t *transport) hostOf(request *http.Request) *host {
+	key := origin{request.URL.Scheme, request.URL.Host}
+	known, ok := t.hosts.Load(key)
 	if !ok {
-		known, _ = t.hosts.LoadOrStore(request.URL.Host, &host{})
+		proxy, err := t.Proxy(request)
+		known, _ = t.hosts.LoadOrStore(key, &host{proxied: proxy != nil || err != nil})
 	}
-	end, err := known.(*host).begin() //nolint:errcheck // nothing else is stored
+	return known.(*host) //nolint:errcheck // nothing else is stored
+}
+
+func (t *transport) RoundTrip(request *http.Request) (response *http.Response, err error) {
+	h := t.hostOf(request)
+	end, err := h.begin()
 	if err != nil {
 		if request.Body != nil {
 			_ = request.Body.Close() // as a RoundTripper must
 		}
 		return nil, err
 	}
-	response, err := t.watch(request)
-	end(err)
-	return response, err
-}
-
-func (t *transport) watch(request *http.Request) (*http.Response, error) {
 	wait := t.patience.Usual
 	if request.Context().Value(lengthyKey{}) != nil {
 		wait = t.patience.Long
 	}
+	if reads := request.Method == http.MethodGet || request.Method == http.MethodHead; reads && request.Body == nil && !h.proxied {
+		response, err = h.lines.roundTrip(request, wait, t.TLSClientConfig)
+	} else {
+		response, err = t.watch(request, wait)
+	}
+	end(err)
+	return response, err
+}
+
+// CloseIdleConnections is what http.Client looks for.
+func (t *transport) CloseIdleConnections() {
+	t.Transport.CloseIdleConnections()
+	for _, known := range t.hosts.Range {
+		known.(*host).lines.closeIdle(0) //nolint:errcheck // nothing else is stored
+	}
+}
+
+func (t *transport) watch(request *http.Request, wait time.Duration) (*http.Response, error) {
 	ctx, dog := startWatchdog(request.Context(), wait)
 	watched := request.WithContext(ctx)
 	if request.Body != nil && request.Body != http.NoBody {
@@ -88,18 +116,26 @@ func (t *transport) watch(request *http.Request) (*http.Response, error) {
 	response, err := t.Transport.RoundTrip(watched)
 	if err != nil {
 		defer dog.stop()
-		if timeout, ok := err.(net.Error); ok && timeout.Timeout() && ctx.Err() == nil { //nolint:errorlint // a wrapped one is from the body's source
-			return nil, silence("the store took no connection: " + err.Error())
-		}
-		return nil, dog.blame(err)
+		return nil, dog.blame(blameDial(ctx, err))
 	}
 	dog.answered()
 	response.Body = &receivedBody{ReadCloser: response.Body, dog: dog}
 	return response, nil
 }
 
+func blameDial(ctx context.Context, err error) error {
+	if timeout, ok := err.(net.Error); ok && timeout.Timeout() && ctx.Err() == nil { //nolint:errorlint // a wrapped one is from the body's source
+		return silence("the store took no connection: " + err.Error())
+	}
+	return err
+}
+
 // A silence is a wait that ran out. To try again would only multiply it, and clients retry anyway.
 type silence string
+
+func silenceFor(wait time.Duration) silence {
+	return silence("the store neither sent nor took a byte for " + wait.String())
+}
 
 func (s silence) Error() string { return string(s) }
 

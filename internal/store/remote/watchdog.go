@@ -26,7 +26,7 @@ type watchdog struct {
 func startWatchdog(ctx context.Context, wait time.Duration) (context.Context, *watchdog) {
 	w := &watchdog{wait: wait}
 	w.ctx, w.cancel = context.WithCancelCause(ctx)
-	w.timer = time.AfterFunc(wait, func() { w.cancel(silence("the store neither sent nor took a byte for " + wait.String())) })
+	w.timer = time.AfterFunc(wait, func() { w.cancel(silenceFor(wait)) })
 	return w.ctx, w
 }
 
@@ -76,7 +76,6 @@ func (b *sentBody) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// A receivedBody gives its failures their kind, since copies and flushes read it far from any store's code.
 type receivedBody struct {
 	io.ReadCloser
 	dog *watchdog
@@ -89,16 +88,21 @@ func (b *receivedBody) Read(p []byte) (int, error) {
 	if err == nil || err == io.EOF { //nolint:errorlint // only a bare one is the end
 		return n, err
 	}
-	if err = b.dog.blame(err); errors.Is(err, context.Canceled) {
-		return n, err
-	}
-	// The SDKs look inside an error to decide on a retry, and a fault hides its cause.
-	return n, brokenReply{fault.Wrap(fault.Unavailable, err, "the store broke off its reply"), err}
+	return n, brokenOff(b.dog.blame(err))
 }
 
 func (b *receivedBody) Close() error {
 	defer b.dog.stop()
 	return b.ReadCloser.Close()
+}
+
+// brokenOff gives the failure of a body its kind, since copies and flushes read it far from any store's code.
+func brokenOff(err error) error {
+	if errors.Is(err, context.Canceled) {
+		return err
+	}
+	// The SDKs look inside an error to decide on a retry, and a fault hides its cause.
+	return brokenReply{fault.Wrap(fault.Unavailable, err, "the store broke off its reply"), err}
 }
 
 type brokenReply struct {

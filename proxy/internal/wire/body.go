@@ -3,6 +3,7 @@ package wire
 import (
 	"io"
 	"net/http"
+	"sync"
 
 	"lakegate/internal/object"
 )
@@ -13,8 +14,30 @@ func SendBody(w io.Writer, content *object.Content, report func(error)) {
 	if content.Body == nil {
 		return
 	}
-	if _, err := io.CopyN(w, content.Body, content.Span.Length); err != nil {
+	if err := send(w, content.Body, content.Span.Length); err != nil {
 		report(err)
 		panic(http.ErrAbortHandler)
 	}
+}
+
+type buffer [64 << 10]byte
+
+var buffers = sync.Pool{New: func() any { return new(buffer) }}
+
+func send(w io.Writer, body io.Reader, length int64) error {
+	sender, sends := body.(object.Sender)
+	if direct, takes := w.(io.ReaderFrom); sends && takes {
+		sent, err := sender.SendTo(direct)
+		if length -= sent; err != nil || length == 0 {
+			return err
+		}
+	}
+	space := buffers.Get().(*buffer) //nolint:errcheck // nothing else is put
+	defer buffers.Put(space)
+	// The server's own ReadFrom would send the header in a packet of its own.
+	sent, err := io.CopyBuffer(struct{ io.Writer }{w}, io.LimitReader(body, length), space[:])
+	if err == nil && sent < length {
+		return io.ErrUnexpectedEOF
+	}
+	return err
 }
