@@ -74,7 +74,9 @@ func (s sources) changed() bool {
 		if now != seen && (!bytes.Equal(now.data, seen.data) || fmt.Sprint(now.err) != fmt.Sprint(seen.err)) {
 			return true
 		}
-		s[path] = now
+		if now != seen {
+			now.data, s[path] = seen.data, now // the policy holds that copy anyway
+		}
 	}
 	return false
 }

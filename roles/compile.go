@@ -22,7 +22,11 @@ type holderRoles struct {
 // already account for inheritance and constraints.
 type node struct {
 	children map[string]*node
+	*sets
+}
 
+// sets are most of a large policy's memory, so nodes that have the same ones share them.
+type sets struct {
 	read, write set // roles that grant this whole subtree
 	constrained set // roles that have a constraint here or above
 	grantsBelow set // roles that grant something further down
@@ -33,7 +37,7 @@ type node struct {
 // Compile returns the root of a lakehouse that has these roles.
 func Compile(roles []*Role) Folder {
 	ix := &index{roles: roles, members: map[*workspace.Principal]set{}}
-	root := &node{}
+	root := &node{sets: &sets{}}
 	for number, role := range roles {
 		self := single(number)
 		ix.addMembers(role, self)
@@ -50,7 +54,7 @@ func Compile(roles []*Role) Folder {
 			n.constrained = n.constrained.union(self)
 		}
 	}
-	root.settle(&node{})
+	root.settle(&sets{}, map[identity]*sets{})
 	return Folder{index: ix, node: root}
 }
 
@@ -75,7 +79,7 @@ func (n *node) descend(path workspace.Path) *node {
 			if n.children == nil {
 				n.children = map[string]*node{}
 			}
-			child = &node{}
+			child = &node{sets: &sets{}}
 			n.children[name] = child
 		}
 		n = child
@@ -84,15 +88,32 @@ func (n *node) descend(path workspace.Path) *node {
 }
 
 // settle passes grants and constraints down the tree, and what lies below up it.
-func (n *node) settle(parent *node) {
+func (n *node) settle(parent *sets, shared map[identity]*sets) {
 	n.limitsBelow = n.constrained
 	n.constrained = n.constrained.union(parent.constrained)
 	n.read = n.read.union(parent.read).without(n.constrained)
 	n.write = n.write.union(parent.write).without(n.constrained)
 	for _, child := range n.children {
-		child.settle(n)
+		child.settle(n.sets, shared)
 		n.grantsBelow = n.grantsBelow.union(child.read).union(child.grantsBelow)
 		n.writesBelow = n.writesBelow.union(child.write).union(child.writesBelow)
 		n.limitsBelow = n.limitsBelow.union(child.limitsBelow)
 	}
+	if key := n.identity(); shared[key] != nil {
+		n.sets = shared[key]
+	} else {
+		shared[key] = n.sets
+	}
+}
+
+// An identity is where each of a node's sets lies. That says what they hold, since none is changed or cut.
+type identity [6]*uint64
+
+func (s *sets) identity() (key identity) {
+	for i, each := range [len(key)]set{s.read, s.write, s.constrained, s.grantsBelow, s.writesBelow, s.limitsBelow} {
+		if len(each) > 0 {
+			key[i] = &each[0]
+		}
+	}
+	return key
 }

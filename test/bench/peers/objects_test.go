@@ -110,6 +110,9 @@ func BenchmarkStreams(b *testing.B) {
 	const size = 1 << 30
 	r, once := newRig(b), load{connections: 64}
 	r.fill(r.store, data+"large", size)
+	r.fill(r.store, data+"0", 4<<10)
+	// Small reads first bring the heap and the recent decisions to their usual size.
+	r.viaOwn.reads(load{connections: 1, lasts: 15 * time.Second}, http.MethodGet, data, 4<<10).turn()
 	download := r.viaOwn.way(once, func(int) []shot {
 		return []shot{prepare(b, r.viaOwn.build(Request{Method: http.MethodGet, Path: item + data + "large"}), nil, size)}
 	})
