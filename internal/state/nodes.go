@@ -55,9 +55,7 @@ func (db *DB) Nodes(ctx context.Context, item string, paths []string) (map[strin
 	if err != nil {
 		return nil, err
 	}
-	ctx, cancel := db.bound(ctx, patience)
-	defer cancel()
-	nodes, err := scanNode.all(db.nodesByPath.QueryContext(ctx, item, string(encoded)))
+	nodes, err := scanNode.query(ctx, db, db.nodesByPath, item, string(encoded))
 	byPath := make(map[string]Node, len(nodes))
 	for _, n := range nodes {
 		n.Item = item

@@ -73,11 +73,8 @@ func Connect(ctx context.Context, url secret.Text) (*DB, error) {
 	pool.SetMaxOpenConns(maxConnections)
 	pool.SetMaxIdleConns(maxConnections)
 	pool.SetConnMaxIdleTime(5 * time.Minute)
-	db := &DB{writer: pool, readers: pool, shared: &shared{config: config, poll: pollInterval}}
-	if err = db.migrateAlone(ctx); err == nil {
-		db.nodesByPath, err = pool.PrepareContext(ctx, postgresNodes)
-	}
-	if err != nil {
+	db := &DB{writer: pool, readers: pool, nodesByPath: postgresNodes, shared: &shared{config: config, poll: pollInterval}}
+	if err := db.migrateAlone(ctx); err != nil {
 		return nil, errors.Join(fmt.Errorf("the database %s at %s:%d: %w", config.Database, config.Host, config.Port, err), pool.Close())
 	}
 	return db, nil

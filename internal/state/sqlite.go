@@ -39,7 +39,7 @@ func Open(ctx context.Context, dir string) (*DB, error) {
 	source := url.URL{Scheme: "file", Path: filepath.Join(dir, fileName), RawQuery: url.Values{"_pragma": {
 		"busy_timeout(10000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)",
 	}}.Encode()}
-	db := &DB{}
+	db := &DB{nodesByPath: sqliteNodes}
 	if db.writer, err = sql.Open("sqlite", source.String()); err != nil {
 		return nil, err
 	}
@@ -53,9 +53,6 @@ func Open(ctx context.Context, dir string) (*DB, error) {
 	}
 	db.readers.SetMaxOpenConns(maxReaders)
 	db.readers.SetMaxIdleConns(maxReaders)
-	if db.nodesByPath, err = db.readers.PrepareContext(ctx, sqliteNodes); err != nil {
-		return nil, errors.Join(err, db.readers.Close(), db.writer.Close())
-	}
 	return db, nil
 }
 

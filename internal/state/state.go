@@ -7,6 +7,7 @@ import (
 	"database/sql"
 	"errors"
 	"strings"
+	"sync"
 	"time"
 	"unicode/utf8"
 )
@@ -17,8 +18,10 @@ type DB struct {
 	writer *sql.DB
 	// readers serve the look-ups of every request, which must not wait for a commit to reach the disk.
 	readers *sql.DB
-	// nodesByPath is prepared, since every request in a Filesystem runs it.
-	nodesByPath *sql.Stmt
+	// prepared holds a *sql.Stmt for each of SQLite's queries, which take longer to parse than to run.
+	prepared sync.Map
+	// nodesByPath is the query in this database's dialect.
+	nodesByPath string
 	// shared is nil for SQLite.
 	shared *shared
 }
@@ -28,7 +31,7 @@ func (db *DB) IsShared() bool { return db != nil && db.shared != nil }
 
 // Close closes the database.
 func (db *DB) Close() error {
-	return errors.Join(db.nodesByPath.Close(), db.readers.Close(), db.writer.Close())
+	return errors.Join(db.readers.Close(), db.writer.Close())
 }
 
 // patience is how long one call waits for a database across the network.
@@ -60,10 +63,24 @@ func (s scanner[T]) all(rows *sql.Rows, err error) (found []T, _ error) {
 	return found, unavailable(rows.Err())
 }
 
+// query takes a text that is a constant of the code.
 func (s scanner[T]) query(ctx context.Context, db *DB, query string, arguments ...any) ([]T, error) {
 	ctx, cancel := db.bound(ctx, patience)
 	defer cancel()
-	return s.all(db.readers.QueryContext(ctx, query, arguments...))
+	if db.shared != nil { // whose driver prepares for itself
+		return s.all(db.readers.QueryContext(ctx, query, arguments...))
+	}
+	statement, ok := db.prepared.Load(query)
+	if !ok {
+		fresh, err := db.readers.PrepareContext(ctx, query)
+		if err != nil {
+			return nil, unavailable(err)
+		}
+		if statement, ok = db.prepared.LoadOrStore(query, fresh); ok {
+			_ = fresh.Close()
+		}
+	}
+	return s.all(statement.(*sql.Stmt).QueryContext(ctx, arguments...)) //nolint:errcheck // nothing else is stored
 }
 
 // one returns the first row, or nil.

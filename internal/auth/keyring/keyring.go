@@ -18,6 +18,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	lru "github.com/hashicorp/golang-lru/v2"
+
 	"lakegate/internal/secret"
 	"lakegate/internal/state"
 )
@@ -31,6 +33,7 @@ var errEncryptionKey = errors.New(`the state's secrets were encrypted under anot
 type Ring struct {
 	db     *state.DB
 	cipher cipher.AEAD
+	opened *lru.Cache[[sha256.Size]byte, *opened]
 }
 
 // Open takes the encryption key, or "" for a generated one, which is kept with the state.
@@ -50,6 +53,7 @@ func Open(ctx context.Context, db *state.DB, stateDir string, key secret.Text) (
 		return nil, err
 	}
 	ring = &Ring{db: db}
+	ring.opened, _ = lru.New[[sha256.Size]byte, *opened](rememberedTokens) // it fails only for a size below 1
 	if ring.cipher, err = cipher.NewGCMWithRandomNonce(block); err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package keyring
 import (
 	"context"
 	"crypto/rand"
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"strings"
@@ -107,25 +108,57 @@ func (r *Ring) seal(ctx context.Context, c content) (secret.Text, error) {
 	return secret.Text(token), err
 }
 
-func (r *Ring) open(ctx context.Context, token string, temporary bool) (c content, err error) {
+// An opened token need not be decrypted again. Its signing key is still looked up at each use.
+type opened struct {
+	content
+	// sealedKey is that key as the state had it.
+	keyID, sealedKey string
+}
+
+const rememberedTokens = 4096
+
+func (r *Ring) open(ctx context.Context, token string, temporary bool) (content, error) {
+	digest := sha256.Sum256([]byte(token))
+	known, ok := r.opened.Get(digest)
+	if ok {
+		key, err := r.db.SigningKey(ctx, known.keyID)
+		if err != nil {
+			return content{}, err
+		} else if key == nil || key.Sealed != known.sealedKey {
+			return content{}, ErrNotOurs
+		}
+	} else {
+		var err error
+		if known, err = r.decryptToken(ctx, token); err != nil {
+			return content{}, err
+		}
+		r.opened.Add(digest, known)
+	}
+	if temporary != (known.TemporaryID != "") {
+		return content{}, ErrNotOurs
+	}
+	return known.content, nil
+}
+
+func (r *Ring) decryptToken(ctx context.Context, token string) (*opened, error) {
 	sealed, err := jose.ParseEncryptedCompact(token, []jose.KeyAlgorithm{jose.DIRECT}, []jose.ContentEncryption{jose.A256GCM})
 	if err != nil {
-		return c, ErrNotOurs
+		return nil, ErrNotOurs
 	}
 	key, err := r.db.SigningKey(ctx, sealed.Header.KeyID)
 	if err != nil {
-		return c, err
+		return nil, err
 	}
 	if key == nil {
-		return c, ErrNotOurs
+		return nil, ErrNotOurs
 	}
 	material, err := r.materialOf(key)
 	if err != nil {
-		return c, err
+		return nil, err
 	}
-	plain, err := sealed.Decrypt(material)
-	if err != nil || json.Unmarshal(plain, &c) != nil || temporary != (c.TemporaryID != "") {
-		return content{}, ErrNotOurs
+	found := &opened{keyID: key.ID, sealedKey: key.Sealed}
+	if plain, err := sealed.Decrypt(material); err != nil || json.Unmarshal(plain, &found.content) != nil {
+		return nil, ErrNotOurs
 	}
-	return c, nil
+	return found, nil
 }

@@ -40,30 +40,36 @@ type fetched struct {
 	err        error
 }
 
-func (s *keySet) verify(ctx context.Context, token *jose.JSONWebSignature, now time.Time) error {
+// verify returns when the keys were got that it took.
+func (s *keySet) verify(ctx context.Context, token *jose.JSONWebSignature, now time.Time) (got time.Time, err error) {
 	known := s.known()
 	signed := known.signed(token, now)
 	if signed && now.Sub(known.got) < keysFresh {
-		return nil
+		return known.got, nil
 	}
 	done := s.refresh(ctx, now)
 	if signed && known.err != nil && now.Sub(known.tried) < outageMemory {
-		return nil // during an outage, requests do not wait for every new try
+		return known.got, nil // during an outage, requests do not wait for every new try
 	}
 	if done != nil {
 		select {
 		case <-done:
 		case <-ctx.Done():
-			return ctx.Err()
+			return got, ctx.Err()
 		}
 	}
 	switch known = s.known(); {
 	case known.signed(token, now):
-		return nil
+		return known.got, nil
 	case known.err != nil:
-		return fmt.Errorf("the keys of %s: %w", s.source.issuer, known.err)
+		return got, fmt.Errorf("the keys of %s: %w", s.source.issuer, known.err)
 	}
-	return errSignature
+	return got, errSignature
+}
+
+// stillHas reports whether the keys that were got at some time are the latest, and fresh.
+func (s *keySet) stillHas(got, now time.Time) bool {
+	return s.known().got.Equal(got) && now.Sub(got) < keysFresh
 }
 
 func (s *keySet) known() fetched {

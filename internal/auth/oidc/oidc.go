@@ -4,6 +4,7 @@ package oidc
 
 import (
 	"context"
+	"crypto/sha256"
 	"encoding/json"
 	"slices"
 	"time"
@@ -33,6 +34,8 @@ const (
 	errClaims    Refusal = "the token's subject or groups claim is missing or is not text"
 
 	maxToken = 48 << 10
+	// These bound the memory for tokens whose signature need not be checked again.
+	rememberedTokens, longestRemembered = 4096, 8 << 10
 	// maxSkew allows for an issuer whose clock is ahead. An expiry gets no such grace.
 	maxSkew = time.Minute
 )
@@ -50,12 +53,25 @@ type Identity struct {
 }
 
 // A Verifier remembers issuers' keys across versions of the policy. It is safe for concurrent use.
-type Verifier struct{ sets *lru.Cache[source, *keySet] }
+type Verifier struct {
+	sets   *lru.Cache[source, *keySet]
+	signed *lru.Cache[[sha256.Size]byte, *signedToken]
+}
+
+// A signedToken is a parsed token, whose signature passed with the keys that were got at some time.
+type signedToken struct {
+	issuer, algorithm string
+	claims            claimSet
+
+	keys    *keySet
+	keysGot time.Time
+}
 
 // NewVerifier returns a Verifier that knows no keys yet.
 func NewVerifier() *Verifier {
 	sets, _ := lru.New[source, *keySet](1024) // it fails only for a size below 1
-	return &Verifier{sets}
+	signed, _ := lru.New[[sha256.Size]byte, *signedToken](rememberedTokens)
+	return &Verifier{sets, signed}
 }
 
 // Verify checks a token. Any error but a Refusal means that the issuer's keys cannot be had.
@@ -63,27 +79,46 @@ func (v *Verifier) Verify(ctx context.Context, token string, issuerOf func(url s
 	if len(token) > maxToken {
 		return nil, errMalformed
 	}
+	digest := sha256.Sum256([]byte(token))
+	if known, ok := v.signed.Get(digest); ok {
+		// Only the signature is remembered. The rest is held to the policy and the clock of this request.
+		if issuer, err := known.issuerIn(issuerOf); err == nil && known.keys == v.keysOf(issuer) && known.keys.stillHas(known.keysGot, now) {
+			return known.claims.identity(issuer, now)
+		}
+	}
 	signed, err := jose.ParseSignedCompact(token, asymmetric)
 	if err != nil {
 		return nil, errMalformed
 	}
-	// A map, because a struct would take "ISS" for "iss".
-	var claims claimSet
-	var url string
-	if json.Unmarshal(signed.UnsafePayloadWithoutVerification(), &claims) != nil || !claims.get("iss", &url) {
+	// The claims are a map, because a struct would take "ISS" for "iss".
+	parsed := &signedToken{algorithm: signed.Signatures[0].Header.Algorithm}
+	if json.Unmarshal(signed.UnsafePayloadWithoutVerification(), &parsed.claims) != nil || !parsed.claims.get("iss", &parsed.issuer) {
 		return nil, errMalformed
 	}
-	issuer := issuerOf(url)
+	issuer, err := parsed.issuerIn(issuerOf)
+	if err != nil {
+		return nil, err
+	}
+	parsed.keys = v.keysOf(issuer)
+	if parsed.keysGot, err = parsed.keys.verify(ctx, signed, now); err != nil {
+		return nil, err
+	}
+	identity, err := parsed.claims.identity(issuer, now)
+	if err == nil && len(token) <= longestRemembered {
+		v.signed.Add(digest, parsed)
+	}
+	return identity, err
+}
+
+func (t *signedToken) issuerIn(issuerOf func(url string) *access.Issuer) (*access.Issuer, error) {
+	issuer := issuerOf(t.issuer)
 	switch {
 	case issuer == nil:
 		return nil, errIssuer
-	case !slices.Contains(issuer.Algorithms, signed.Signatures[0].Header.Algorithm):
+	case !slices.Contains(issuer.Algorithms, t.algorithm):
 		return nil, errAlgorithm
 	}
-	if err := v.keysOf(issuer).verify(ctx, signed, now); err != nil {
-		return nil, err
-	}
-	return claims.identity(issuer, now)
+	return issuer, nil
 }
 
 func (v *Verifier) keysOf(issuer *access.Issuer) *keySet {

@@ -7,6 +7,7 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/base64"
+	"iter"
 	"maps"
 	"net/http"
 	"net/url"
@@ -46,7 +47,7 @@ func Verify(r *http.Request, secretOf func(keyID string) (secret.Text, bool), no
 	if err != nil || now.Sub(signedAt).Abs() > maxSkew {
 		return "", fault.New(fault.BadSignature, "x-ms-date must be within 15 minutes of the gateway's time, which is %s", now.UTC().Format(http.TimeFormat))
 	}
-	for _, text := range stringsToSign(r, account) {
+	for text := range stringsToSign(r, account) {
 		mac := hmac.New(sha256.New, []byte(key.Reveal()))
 		if mac.Write([]byte(text)); hmac.Equal(mac.Sum(nil), signature) {
 			return account, nil
@@ -56,27 +57,30 @@ func Verify(r *http.Request, secretOf func(keyID string) (secret.Text, bool), no
 }
 
 var standardHeaders = []string{
-	"Content-Encoding", "Content-Language", "Content-Length", "Content-MD5", "Content-Type", "Date",
+	"Content-Encoding", "Content-Language", "Content-Length", "Content-Md5", "Content-Type", "Date",
 	"If-Modified-Since", "If-Match", "If-None-Match", "If-Unmodified-Since", "Range",
 }
 
-// stringsToSign returns the text as each known client builds it.
-func stringsToSign(r *http.Request, account string) (texts []string) {
-	head := r.Method + "\n"
+// stringsToSign yields the text as each known client builds it.
+func stringsToSign(r *http.Request, account string) iter.Seq[string] {
+	lines := append(make([]string, 0, len(standardHeaders)+2), r.Method)
 	for _, name := range standardHeaders {
 		value := r.Header.Get(name)
 		if name == "Content-Length" && value == "0" || name == "Date" && r.Header.Get("X-Ms-Date") != "" {
 			value = ""
 		}
-		head += value + "\n"
+		lines = append(lines, value)
 	}
-	resource := "/" + account + cmp.Or(r.URL.RawPath, r.URL.EscapedPath())
-	for _, headers := range slices.Compact([]string{ownHeaders(r.Header, strings.Compare), ownHeaders(r.Header, compareAsDotNet)}) {
-		for _, query := range slices.Compact([]string{parameters(r.URL.RawQuery, true), parameters(r.URL.RawQuery, false)}) {
-			texts = append(texts, head+headers+resource+query)
+	head, resource := strings.Join(append(lines, ""), "\n"), "/"+account+cmp.Or(r.URL.RawPath, r.URL.EscapedPath())
+	return func(yield func(string) bool) {
+		for _, withEmpty := range []bool{true, false} {
+			for _, order := range []func(a, b string) int{strings.Compare, compareAsDotNet} {
+				if !yield(head + ownHeaders(r.Header, order) + resource + parameters(r.URL.RawQuery, withEmpty)) {
+					return
+				}
+			}
 		}
 	}
-	return texts
 }
 
 func ownHeaders(header http.Header, compare func(a, b string) int) string {
@@ -97,9 +101,10 @@ func ownHeaders(header http.Header, compare func(a, b string) int) string {
 // compareAsDotNet is the order of Azure itself, which its newer SDKs copy: a
 // hyphen counts last, and an underscore goes before the digits.
 func compareAsDotNet(a, b string) int {
-	weighed := strings.NewReplacer("-", "", "_", "!").Replace
 	return cmp.Or(strings.Compare(weighed(a), weighed(b)), strings.Compare(b, a))
 }
+
+var weighed = strings.NewReplacer("-", "", "_", "!").Replace
 
 // parameters can leave out those with no value, as Hadoop does. The door treats them as absent.
 func parameters(rawQuery string, withEmpty bool) string {

@@ -34,10 +34,12 @@ type operation struct {
 	serve      func(*call) error
 }
 
-// operations is a function because a batch serves further requests.
-func operations() []operation {
+var operations []operation
+
+// The table refers to itself, since a batch serves further requests.
+func init() {
 	const listBlobsParameters = "prefix delimiter marker maxresults include startfrom"
-	return []operation{
+	operations = []operation{
 		{"ListFilesystems", dfs, onAccount, "GET resource=account", "prefix continuation maxresults", listFilesystems},
 		{"ListPaths", dfs, onContainer, "GET resource=filesystem", "directory recursive continuation maxresults beginfrom", listPaths},
 		{"GetFilesystemProperties", dfs, onContainer, "HEAD resource=filesystem", "", containerProperties},
@@ -104,10 +106,10 @@ func (c *call) selector() string {
 
 // route always returns an operation, which may be one that refuses.
 func route(c *call) operation {
-	selector, all := c.selector(), operations()
+	selector := c.selector()
 	op := operation{name: selector, level: onAccount}
-	if i := slices.IndexFunc(all, func(op operation) bool { return op.selector == selector }); i >= 0 {
-		op = all[i]
+	if i := slices.IndexFunc(operations, func(op operation) bool { return op.selector == selector }); i >= 0 {
+		op = operations[i]
 	}
 	c.dfs = op.protocol == dfs || op.protocol == either && c.soundsLikeDFS()
 	return op

@@ -77,7 +77,9 @@ func (c *call) parseQuery() (err error) {
 	if c.query, err = url.ParseQuery(c.r.URL.RawQuery); err != nil {
 		return invalidArgument("the query is not properly encoded")
 	}
-	c.header = c.r.Header.Clone()
+	if c.header = c.r.Header; len(c.query) > 0 {
+		c.header = c.header.Clone()
+	}
 	for name, values := range c.query {
 		if len(values) > 1 {
 			return invalidArgument("the query parameter %q is repeated", name)
@@ -89,7 +91,10 @@ func (c *call) parseQuery() (err error) {
 	return nil
 }
 
-func isAmazonHeader(name string) bool { return strings.HasPrefix(strings.ToLower(name), "x-amz-") }
+func isAmazonHeader(name string) bool {
+	const prefix = "x-amz-"
+	return len(name) >= len(prefix) && strings.EqualFold(name[:len(prefix)], prefix)
+}
 
 func (c *call) parsePath() (err error) {
 	if c.path, err = parseName("the path", c.resource); err != nil {

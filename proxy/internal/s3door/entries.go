@@ -23,20 +23,20 @@ func (r *listResult) spell(form objectForm) []byte {
 	out := make([]byte, 0, size)
 	for _, entry := range r.entries {
 		if !entry.IsPrefix {
-			out = form.appendObject(out, r.name(entry.Key), entry)
+			out = r.appendObject(out, form, entry)
 		}
 	}
 	for _, entry := range r.entries {
 		if entry.IsPrefix {
-			out = r.name(entry.Key).appendTo(appendAll(out, "<CommonPrefixes><Prefix>"))
+			out = r.appendName(appendAll(out, "<CommonPrefixes><Prefix>"), entry.Key)
 			out = appendAll(out, "</Prefix></CommonPrefixes>")
 		}
 	}
 	return out
 }
 
-func (f objectForm) appendObject(out []byte, key text, entry listing.Entry) []byte {
-	out = appendAll(key.appendTo(appendAll(out, "<", f.element, "><Key>")), "</Key>")
+func (r listRequest) appendObject(out []byte, f objectForm, entry listing.Entry) []byte {
+	out = appendAll(r.appendName(appendAll(out, "<", f.element, "><Key>"), entry.Key), "</Key>")
 	if f.withVersion {
 		out = appendAll(out, "<VersionId>", nullVersion, "</VersionId><IsLatest>true</IsLatest>")
 	}
@@ -47,6 +47,26 @@ func (f objectForm) appendObject(out []byte, key text, entry listing.Entry) []by
 		out = appendAll(out, "<Owner><ID>", lakeOwner.ID, "</ID><DisplayName>", lakeOwner.DisplayName, "</DisplayName></Owner>")
 	}
 	return appendAll(out, "<StorageClass>", storageClass, "</StorageClass></", f.element, ">")
+}
+
+func (r listRequest) appendName(out []byte, key string) []byte {
+	if r.encoding != "" {
+		return appendEncoded(out, key) // which leaves nothing for XML to escape
+	}
+	return text(key).appendTo(out)
+}
+
+// appendEncoded is httpbinding.EscapePath with no allocation.
+func appendEncoded(out []byte, key string) []byte {
+	const hex = "0123456789ABCDEF"
+	for _, b := range []byte(key) {
+		if 'a' <= b && b <= 'z' || '-' <= b && b <= '9' || 'A' <= b && b <= 'Z' || b == '_' || b == '~' {
+			out = append(out, b)
+		} else {
+			out = append(out, '%', hex[b>>4], hex[b&15])
+		}
+	}
+	return out
 }
 
 func appendAll(out []byte, markup ...string) []byte {

@@ -103,7 +103,7 @@ func (c *call) fail(err error) {
 		c.w.WriteHeader(reply.Status)
 		return
 	}
-	_ = c.replyStatus(reply.Status, struct {
+	_ = c.replyAround(reply.Status, struct {
 		XMLName    xml.Name `xml:"Error"`
 		Code       string
 		Message    string
@@ -111,5 +111,5 @@ func (c *call) fail(err error) {
 		Key        string `xml:",omitempty"`
 		Resource   string
 		RequestID  string `xml:"RequestId"`
-	}{Code: reply.Code, Message: reply.Message, BucketName: c.bucketName(), Key: c.key(), Resource: "/" + c.resource, RequestID: c.id})
+	}{Code: reply.Code, Message: reply.Message, BucketName: c.bucketName(), Key: c.key(), Resource: "/" + c.resource, RequestID: c.id}, nil)
 }

@@ -4,10 +4,9 @@ import (
 	"cmp"
 	"encoding/base64"
 	"encoding/xml"
+	"net/http"
 	"strings"
 	"unicode/utf8"
-
-	"github.com/aws/smithy-go/encoding/httpbinding"
 
 	"lakegate/internal/lake"
 	"lakegate/listing"
@@ -39,7 +38,7 @@ func (c *call) listRequest(limitName, after string) (request listRequest, err er
 // name encodes a key as asked. Both ways of decoding a URL read %20 and %2B alike.
 func (r listRequest) name(key string) text {
 	if r.encoding != "" {
-		return text(httpbinding.EscapePath(key, false))
+		return text(appendEncoded(nil, key))
 	}
 	return text(key)
 }
@@ -89,16 +88,14 @@ func listObjects(c *call) error {
 	}
 	// S3 leaves this one field of a V1 listing unencoded, and botocore does not decode it.
 	result.head.Prefix = text(result.Prefix.String())
-	return c.reply(struct {
+	return c.replyAround(http.StatusOK, struct {
 		XMLName xml.Name `xml:"http://s3.amazonaws.com/doc/2006-03-01/ ListBucketResult"`
 		listHead
 		Marker     text
-		NextMarker text   `xml:",omitempty"`
-		Entries    []byte `xml:",innerxml"`
+		NextMarker text `xml:",omitempty"`
 	}{
 		listHead: result.head, Marker: result.name(result.After), NextMarker: result.name(result.next),
-		Entries: result.spell(objectForm{element: "Contents", withOwner: true}),
-	})
+	}, result.spell(objectForm{element: "Contents", withOwner: true}))
 }
 
 func listObjectsV2(c *call) error {
@@ -119,19 +116,17 @@ func listObjectsV2(c *call) error {
 	if err != nil {
 		return err
 	}
-	return c.reply(struct {
+	return c.replyAround(http.StatusOK, struct {
 		XMLName xml.Name `xml:"http://s3.amazonaws.com/doc/2006-03-01/ ListBucketResult"`
 		listHead
 		KeyCount              int
 		StartAfter            text `xml:",omitempty"`
 		ContinuationToken     *string
 		NextContinuationToken string `xml:",omitempty"`
-		Entries               []byte `xml:",innerxml"`
 	}{
 		listHead: result.head, KeyCount: len(result.entries),
 		StartAfter: result.name(c.query.Get("start-after")), ContinuationToken: token, NextContinuationToken: encodeToken(result.next),
-		Entries: result.spell(objectForm{element: "Contents", withOwner: c.query.Get("fetch-owner") == "true"}),
-	})
+	}, result.spell(objectForm{element: "Contents", withOwner: c.query.Get("fetch-owner") == "true"}))
 }
 
 func listVersions(c *call) error {
@@ -147,19 +142,17 @@ func listVersions(c *call) error {
 	if result.next != "" {
 		nextVersion = nullVersion
 	}
-	return c.reply(struct {
+	return c.replyAround(http.StatusOK, struct {
 		XMLName xml.Name `xml:"http://s3.amazonaws.com/doc/2006-03-01/ ListVersionsResult"`
 		listHead
 		KeyMarker           text
 		VersionIDMarker     string `xml:"VersionIdMarker"`
 		NextKeyMarker       text   `xml:",omitempty"`
 		NextVersionIDMarker string `xml:"NextVersionIdMarker,omitempty"`
-		Entries             []byte `xml:",innerxml"`
 	}{
 		listHead: result.head, KeyMarker: result.name(result.After), VersionIDMarker: marker,
 		NextKeyMarker: result.name(result.next), NextVersionIDMarker: nextVersion,
-		Entries: result.spell(objectForm{element: "Version", withOwner: true, withVersion: true}),
-	})
+	}, result.spell(objectForm{element: "Version", withOwner: true, withVersion: true}))
 }
 
 // A continuation token is the last name that the caller was shown, and nothing

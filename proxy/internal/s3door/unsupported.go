@@ -25,6 +25,9 @@ var wholeNames = map[string]string{
 
 // unsupportedName returns the name of the S3 operation that a call asks for, if the gateway lacks it.
 func unsupportedName(c *call) string {
+	if len(c.query) == 0 {
+		return ""
+	}
 	method := c.r.Method
 	prefix := method[:1] + strings.ToLower(method[1:]) + [...]string{"", "Bucket", "Object"}[c.level()]
 	for _, parameter := range slices.Sorted(maps.Keys(c.query)) {

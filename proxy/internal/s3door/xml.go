@@ -1,6 +1,7 @@
 package s3door
 
 import (
+	"bytes"
 	"encoding/xml"
 	"fmt"
 	"io"
@@ -46,18 +47,21 @@ func (c *call) readSmallBody(checksumsAreOwn bool) ([]byte, error) {
 	return data, err
 }
 
-func (c *call) reply(document any) error { return c.replyStatus(http.StatusOK, document) }
+func (c *call) reply(document any) error { return c.replyAround(http.StatusOK, document, nil) }
 
-func (c *call) replyStatus(status int, document any) error {
+// replyAround puts some XML at the end of the document's root element.
+func (c *call) replyAround(status int, document any, more []byte) error {
 	encoded, err := xml.Marshal(document)
 	if err != nil {
 		return err
 	}
+	endTag := bytes.LastIndexByte(encoded, '<')
 	c.w.Header().Set("Content-Type", "application/xml")
-	c.w.Header().Set("Content-Length", strconv.Itoa(len(xml.Header)+len(encoded)))
+	c.w.Header().Set("Content-Length", strconv.Itoa(len(xml.Header)+len(encoded)+len(more)))
 	c.w.WriteHeader(status)
-	_, _ = io.WriteString(c.w, xml.Header) // a client that has left cannot be told
-	_, _ = c.w.Write(encoded)
+	for _, piece := range [][]byte{[]byte(xml.Header), encoded[:endTag], more, encoded[endTag:]} {
+		_, _ = c.w.Write(piece) // a client that has left cannot be told
+	}
 	return nil
 }
 
@@ -71,14 +75,14 @@ func (t text) MarshalXML(encoder *xml.Encoder, start xml.StartElement) error {
 	}{t.appendTo(nil)}, start)
 }
 
-var entities = [...]string{'&': "&amp;", '<': "&lt;", '>': "&gt;", '"': "&quot;"}
+var entities = map[rune]string{'&': "&amp;", '<': "&lt;", '>': "&gt;", '"': "&quot;"}
 
 func (t text) appendTo(out []byte) []byte {
 	for _, r := range t {
 		switch {
 		case r < ' ':
 			out = fmt.Appendf(out, "&#x%X;", r)
-		case int(r) < len(entities) && entities[r] != "":
+		case r == '&', r == '<', r == '>', r == '"':
 			out = append(out, entities[r]...)
 		default:
 			out = utf8.AppendRune(out, r)
