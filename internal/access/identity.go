@@ -24,6 +24,9 @@ type Issuer struct {
 	Accounts, Groups map[string]*workspace.Principal
 	// Console is nil unless people sign in to the console with this issuer.
 	Console *Client
+
+	// terms is nil until the issuer is in a snapshot.
+	terms []byte
 }
 
 // A Client is the console's registration with an issuer.
@@ -37,7 +40,7 @@ type Client struct {
 // client id. They hold at its sign-in alone, so no port takes an ID token as a bearer token.
 func (i *Issuer) ForConsole() *Issuer {
 	pinned := *i
-	pinned.Audiences = []string{i.Console.ID}
+	pinned.Audiences, pinned.terms = []string{i.Console.ID}, nil
 	return &pinned
 }
 
@@ -49,6 +52,9 @@ func (i *Issuer) Honours(terms []byte) bool {
 // Terms is a digest of what the issuer's tokens are held to. What was exchanged
 // for one under other terms no longer counts.
 func (i *Issuer) Terms() []byte {
+	if i.terms != nil {
+		return i.terms
+	}
 	digest := sha256.Sum256(fmt.Appendf(nil, "%q", []any{i.Audiences, i.Algorithms, i.KeysURL, i.SubjectClaim, i.GroupsClaim}))
 	return digest[:8]
 }

@@ -118,6 +118,9 @@ func NewSnapshot(policy Policy) *Snapshot {
 		filesystems:     map[string]*Item{},
 		claimable:       claimableGroups(policy.Issuers),
 	}
+	for _, issuer := range policy.Issuers {
+		issuer.terms = issuer.Terms()
+	}
 	for _, principal := range policy.Principals {
 		s.principals[principal.ID], s.principalByName[principal.Name] = principal, principal
 	}

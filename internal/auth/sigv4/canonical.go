@@ -17,12 +17,19 @@ func canonicalPaths(r *http.Request) []string {
 }
 
 func canonicalRequest(r *http.Request, path string, query url.Values, headers []string, contentHash string) string {
+	const usualLength = 512
 	var text strings.Builder
-	text.WriteString(r.Method + "\n" + path + "\n" + canonicalQuery(query) + "\n")
-	for _, name := range headers {
-		text.WriteString(name + ":" + canonicalValue(r, name) + "\n")
+	text.Grow(usualLength)
+	write := func(pieces ...string) {
+		for _, piece := range pieces {
+			text.WriteString(piece)
+		}
 	}
-	text.WriteString("\n" + strings.Join(headers, ";") + "\n" + contentHash)
+	write(r.Method, "\n", path, "\n", canonicalQuery(query), "\n")
+	for _, name := range headers {
+		write(name, ":", canonicalValue(r, name), "\n")
+	}
+	write("\n", strings.Join(headers, ";"), "\n", contentHash)
 	return text.String()
 }
 

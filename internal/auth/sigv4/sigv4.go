@@ -72,10 +72,18 @@ func Verify(r *http.Request, query url.Values, secretOf func(keyID string) (secr
 	if !known {
 		return nil, forbidden("InvalidAccessKeyId", "there is no access key with that id")
 	}
-	s := newSigner(key, c)
+	derivation := derivation{key, c.scope}
+	derived, remembered := signingKeys.Get(derivation)
+	if !remembered {
+		derived = derivation.key()
+	}
+	s := signer{derived, c.signedAt.UTC().Format(timeFormat), c.scope}
 	for _, hash := range c.signedHashes() {
 		for _, path := range canonicalPaths(r) {
 			if s.matches(c.signature, algorithm, hashOf(canonicalRequest(r, path, query, c.headers, hash))) {
+				if !remembered && len(c.scope) <= longestScope {
+					signingKeys.Add(derivation.detached(), derived)
+				}
 				return &Signature{KeyID: c.keyID, signer: s, value: c.signature, contentHash: c.contentHash}, nil
 			}
 		}
@@ -116,14 +124,6 @@ func (c *claim) checkCoverage(header http.Header) error {
 type signer struct {
 	key          []byte
 	stamp, scope string
-}
-
-func newSigner(key secret.Text, c *claim) signer {
-	derived := []byte("AWS4" + key.Reveal())
-	for part := range strings.SplitSeq(c.scope, "/") {
-		derived = mac(derived, part)
-	}
-	return signer{derived, c.signedAt.UTC().Format(timeFormat), c.scope}
 }
 
 func (s signer) matches(signature, kind string, lines ...string) bool {

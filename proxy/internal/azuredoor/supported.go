@@ -32,8 +32,8 @@ func (op operation) checkSupported(c *call) error {
 	case c.batch != nil && op.selector != http.MethodDelete:
 		return unsupported("a batch can only delete")
 	}
-	known := slices.Concat(strings.Fields(op.parameters), selectingParameters, []string{"timeout", "upn"})
 	for name := range c.query {
+		known := slices.Concat(strings.Fields(op.parameters), selectingParameters, []string{"timeout", "upn"})
 		if !slices.Contains(known, name) && (c.token == nil || !sas.IsParameter(name)) {
 			return refusal(http.StatusBadRequest, "UnsupportedQueryParameter", "%s with the query parameter %q is not implemented", op.name, name)
 		}

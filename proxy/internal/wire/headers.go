@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"golang.org/x/net/http/httpguts"
@@ -24,9 +25,15 @@ func Storable(name, value string) bool {
 func Condition(header http.Header, prefix string) object.Condition {
 	list := func(name string) string { return strings.Join(header.Values(prefix+name), ",") }
 	condition := object.Condition{Match: list("If-Match"), NoneMatch: list("If-None-Match")}
-	condition.ModifiedSince, _ = http.ParseTime(header.Get(prefix + "If-Modified-Since"))
-	condition.UnmodifiedSince, _ = http.ParseTime(header.Get(prefix + "If-Unmodified-Since"))
+	condition.ModifiedSince, condition.UnmodifiedSince = dateIn(header, prefix+"If-Modified-Since"), dateIn(header, prefix+"If-Unmodified-Since")
 	return condition
+}
+
+func dateIn(header http.Header, name string) (date time.Time) {
+	if text := header.Get(name); text != "" {
+		date, _ = http.ParseTime(text)
+	}
+	return date
 }
 
 // ParseRange returns nil for anything but one well-formed range of bytes.
