@@ -2,9 +2,11 @@
 GOTESTFLAGS ?=
 FUZZTIME ?= 30s
 SOAKTIME ?= 10m
+BENCH ?= .
+ROUNDS ?= 5
 INSTALL = go run ./test/servers/install
 
-.PHONY: build demo dist test test-postgres test-node test-clients test-install test-all lint bench soak fuzz
+.PHONY: build demo dist test test-postgres test-node test-clients test-install test-all lint bench bench-policy soak fuzz
 
 build:
 	go build -o bin/gateway ./cmd/gateway
@@ -46,9 +48,14 @@ lint:
 	linter=$$($(INSTALL) golangci-lint) && "$$linter" run
 	test/clients/run lint
 
+# BENCH=Listings narrows it to the benchmarks that match.
 bench:
+	$(INSTALL) minio versitygw
+	go test -C test/bench/peers -run '^$$' -bench '$(BENCH)' -benchtime $(ROUNDS)x -timeout 2h
+
+bench-policy:
 	$(INSTALL) minio
-	go test ./test/bench -run '^$$' -bench . -count 3 -timeout 30m
+	go test ./test/bench -run '^$$' -bench '$(BENCH)' -count 3 -timeout 30m
 
 soak:
 	$(INSTALL) minio

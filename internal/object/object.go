@@ -111,8 +111,12 @@ type Sender interface {
 	SendTo(w io.ReaderFrom) (sent int64, err error)
 }
 
-// SendPiece is the most that a Sender passes on at once. It is the size of the pipe that Go splices through.
-const SendPiece = 1 << 20
+const (
+	// WorthSending is the least for which a Sender makes up for its further system calls.
+	WorthSending = 64 << 10
+	// SendPiece is the most that it passes on at once, which is the size of the pipe that Go splices through.
+	SendPiece = 1 << 20
+)
 
 // Close releases the body, if there is one.
 func (c *Content) Close() {

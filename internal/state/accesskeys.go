@@ -36,7 +36,9 @@ func (db *DB) AccessKey(ctx context.Context, id string) (*AccessKey, error) {
 	if !isText(id) {
 		return nil, nil
 	}
-	return scanAccessKey.one(ctx, db, selectAccessKeys+`WHERE id = $1`, id)
+	return db.accessKeys.get(db, id, func() (*AccessKey, error) {
+		return scanAccessKey.one(ctx, db, selectAccessKeys+`WHERE id = $1`, id)
+	})
 }
 
 // AccessKeys returns every key, oldest first.

@@ -60,8 +60,11 @@ func (db *DB) mirror() *credentials {
 	return noMirror
 }
 
-// changedCredentials lets this process's own change bite on its next request.
+// changedCredentials lets a change bite on the next request of this process, and with SQLite of any.
 func (db *DB) changedCredentials(ctx context.Context, err error) error {
+	if !db.IsShared() {
+		time.Sleep(recallTime)
+	}
 	if err != nil || db.mirror() == noMirror {
 		return err
 	}

@@ -36,7 +36,9 @@ func (db *DB) SigningKey(ctx context.Context, id string) (key *SigningKey, err e
 	if held, ok := db.mirror().signing[id]; ok {
 		key = &held
 	} else if isText(id) {
-		key, err = scanSigningKey.one(ctx, db, selectSigningKeys+`WHERE id = $1`, id)
+		key, err = db.signingKeys.get(db, id, func() (*SigningKey, error) {
+			return scanSigningKey.one(ctx, db, selectSigningKeys+`WHERE id = $1`, id)
+		})
 	}
 	if key != nil && !key.expires.IsZero() && !time.Now().Before(key.expires) {
 		return nil, nil

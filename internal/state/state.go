@@ -22,6 +22,8 @@ type DB struct {
 	prepared sync.Map
 	// nodesByPath is the query in this database's dialect.
 	nodesByPath string
+	accessKeys  recall[AccessKey]
+	signingKeys recall[SigningKey]
 	// shared is nil for SQLite.
 	shared *shared
 }

@@ -124,3 +124,24 @@ func TestAnOldOutageDoesNotKeepAWithdrawnKey(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAKnownTokenIsStillHeldToThePolicyAndTheClock(t *testing.T) {
+	provider, other, verifier, now := idp.NewIssuer(t), idp.NewIssuer(t), oidc.NewVerifier(), time.Now()
+	token := provider.Token(harness.Object{"sub": "job", "exp": now.Add(time.Minute).Unix()})
+	for name, change := range map[string]func(*access.Issuer, *time.Time) *access.Issuer{
+		"no issuer": func(*access.Issuer, *time.Time) *access.Issuer { return nil },
+		"audience":  func(i *access.Issuer, _ *time.Time) *access.Issuer { i.Audiences = []string{"new"}; return i },
+		"algorithm": func(i *access.Issuer, _ *time.Time) *access.Issuer { i.Algorithms = []string{"RS256"}; return i },
+		"keys":      func(i *access.Issuer, _ *time.Time) *access.Issuer { i.KeysURL = other.URL + "/keys"; return i },
+		"expiry":    func(i *access.Issuer, at *time.Time) *access.Issuer { *at = at.Add(time.Minute); return i },
+	} {
+		at, issuer := now, &access.Issuer{URL: provider.URL, Audiences: []string{idp.Audience}, Algorithms: []string{"ES256"}, SubjectClaim: "sub"}
+		issuerOf := func(string) *access.Issuer { return issuer }
+		_, err := verifier.Verify(t.Context(), token, issuerOf, at)
+		harness.Check(t, err)
+		issuer = change(issuer, &at)
+		if _, err := verifier.Verify(t.Context(), token, issuerOf, at); !isRefusal(err) {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}

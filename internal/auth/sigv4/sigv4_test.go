@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"context"
+	"errors"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -115,4 +116,16 @@ func FuzzVerify(f *testing.F) {
 			t.Fatalf("passed with %+v", signature)
 		}
 	})
+}
+
+func TestARememberedKeyEndsWithItsSecret(t *testing.T) {
+	changed := func(string) (secret.Text, bool) { return "another", true }
+	for range 2 {
+		if _, err := Verify(exampleRequest(exampleAuthorization), nil, exampleSecret, exampleTime); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := Verify(exampleRequest(exampleAuthorization), nil, changed, exampleTime); !errors.Is(err, errSignature) {
+			t.Errorf("got %v", err)
+		}
+	}
 }

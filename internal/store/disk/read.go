@@ -22,11 +22,26 @@ func (s *Store) Read(_ context.Context, key workspace.Path, read object.Read) (*
 		release(file)
 		return content, err
 	}
-	content.Body = struct {
-		io.Reader
-		io.Closer
-	}{io.NewSectionReader(file, content.Span.Offset, content.Span.Length), file}
+	if _, err := file.Seek(content.Span.Offset, io.SeekStart); err != nil {
+		release(file)
+		return nil, classify(err)
+	}
+	content.Body = &fileBody{io.LimitedReader{R: file, N: content.Span.Length}, file}
 	return content, nil
+}
+
+type fileBody struct {
+	io.LimitedReader
+	io.Closer
+}
+
+// SendTo implements object.Sender, so that a plain socket gets the bytes by sendfile.
+func (b *fileBody) SendTo(w io.ReaderFrom) (sent int64, err error) {
+	for moved := int64(1); b.N >= object.WorthSending && moved > 0 && err == nil; {
+		moved, err = w.ReadFrom(&io.LimitedReader{R: b.R, N: min(b.N, object.SendPiece)})
+		sent, b.N = sent+moved, b.N-moved
+	}
+	return sent, err
 }
 
 func contentOf(file *os.File, key workspace.Path, read object.Read) (*object.Content, error) {

@@ -12,16 +12,13 @@ import (
 	"lakegate/internal/object"
 )
 
-// worthSplicing is the least that makes up for the further system calls.
-const worthSplicing = 64 << 10
-
 // splices bounds the pipes in use, which take two descriptors each.
 var splices = make(chan struct{}, 128)
 
 // SendTo implements object.Sender. Between two plain sockets the bytes stay in the kernel.
 func (u *lineUse) SendTo(w io.ReaderFrom) (sent int64, err error) {
 	socket, plain := u.line.conn.(*net.TCPConn)
-	if !plain || u.ended.Load() || u.sized.N < worthSplicing {
+	if !plain || u.ended.Load() || u.sized.N < object.WorthSending {
 		return 0, nil
 	}
 	select {

@@ -22,12 +22,7 @@ func (s *Store) copySource(source store.Source) *string {
 
 // Copy implements store.Copier.
 func (s *Store) Copy(ctx context.Context, source store.Source, target store.Target, attributes object.Attributes) (object.Info, error) {
-	release, err := s.claim(ctx, target)
-	if err != nil {
-		return object.Info{}, err
-	}
-	defer release()
-	held, err := s.guard(ctx, target)
+	held, err := s.claimAndGuard(ctx, target)
 	if err != nil {
 		return object.Info{}, err
 	}

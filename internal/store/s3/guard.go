@@ -34,4 +34,23 @@ func (s *Store) guard(ctx context.Context, target store.Target) (guard, error) {
 	return guard{release: release, ifMatch: quoted(current.ETag)}, nil
 }
 
+// claimAndGuard is for a write that has no body to wait for.
+func (s *Store) claimAndGuard(ctx context.Context, target store.Target) (guard, error) {
+	unclaim, err := s.claim(ctx, target)
+	if err != nil {
+		return guard{}, err
+	}
+	held, err := s.guard(ctx, target)
+	if err != nil {
+		unclaim()
+		return guard{}, err
+	}
+	unlock := held.release
+	held.release = func() {
+		unlock()
+		unclaim()
+	}
+	return held, nil
+}
+
 func quoted(etag string) *string { return aws.String(`"` + etag + `"`) }

@@ -78,12 +78,7 @@ func (s *Store) CompleteUpload(ctx context.Context, target store.Target, id stri
 		list[i] = types.CompletedPart{PartNumber: partNumber(part.Number), ETag: quoted(part.ETag)}
 		size += part.Size
 	}
-	release, err := s.claim(ctx, target)
-	if err != nil {
-		return object.Info{}, err
-	}
-	defer release()
-	held, err := s.guard(ctx, target)
+	held, err := s.claimAndGuard(ctx, target)
 	if err != nil {
 		return object.Info{}, err
 	}

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/aws/smithy-go/encoding/httpbinding"
+
 	"lakegate/internal/lake"
 	"lakegate/proxy/internal/wire"
 	"lakegate/workspace"
@@ -82,6 +84,17 @@ func FuzzNames(f *testing.F) {
 		var decoded struct{ Prefix string }
 		if err != nil || xml.Unmarshal(encoded, &decoded) == nil && decoded.Prefix != name {
 			t.Fatalf("%s reads as %q, %v", encoded, decoded.Prefix, err)
+		}
+	})
+}
+
+func FuzzEncodedNames(f *testing.F) {
+	for b := range 256 {
+		f.Add(string([]byte{'a', byte(b)}))
+	}
+	f.Fuzz(func(t *testing.T, name string) {
+		if got, want := string(appendEncoded(nil, name)), httpbinding.EscapePath(name, false); got != want {
+			t.Errorf("got %q, want %q", got, want)
 		}
 	})
 }

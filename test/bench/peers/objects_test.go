@@ -4,6 +4,7 @@ package peers
 
 import (
 	"fmt"
+	"maps"
 	"net/http"
 	"testing"
 	"time"
@@ -49,9 +50,14 @@ func BenchmarkSmallReads(b *testing.B) {
 	b.Run("cached", func(b *testing.B) {
 		const checked, stale = "the cache, revalidated", "the cache with staleSeconds"
 		get := func(d door) way { return d.reads(many, http.MethodGet, data, size) }
+		withCache := func(cache Object) Object {
+			store := maps.Clone(r.store)
+			store["cache"] = cache
+			return store
+		}
 		c := compete(b, "hot 4 KiB GET", 8, get(r.minio),
-			get(r.s3Door(checked, r.startGateway(Object{"memoryMegabytes": 64}))),
-			get(r.s3Door(stale, r.startGateway(Object{"memoryMegabytes": 64, "staleSeconds": 1}))))
+			get(r.s3Door(checked, r.startGateway(withCache(Object{})))),
+			get(r.s3Door(stale, r.startGateway(withCache(Object{"staleSeconds": 1})))))
 		c.compare(rate, stale, direct, target{atLeast: 2})
 		c.compare(rate, checked, direct, target{atLeast: 2})
 	})
@@ -69,7 +75,14 @@ func BenchmarkLargeReads(b *testing.B) {
 		r.fill(r.store, fmt.Sprint(data, i), size)
 	}
 	get := func(d door) way { return d.reads(few, http.MethodGet, data, size) }
-	c := compete(b, "64 MiB GET", 4, get(r.minio), get(r.nginx), get(r.versity), get(r.viaOwn), get(r.dfsDoor(dfs, "")))
+	const onDisk = "S3 from a disk store"
+	disk := r.s3Door(onDisk, r.startGateway(Disk.NewStore(b)))
+	for i := range few.connections {
+		disk.client.Put(fmt.Sprint(item, outbox, i), string(seeded.Bytes(size))).OK()
+	}
+	c := compete(b, "64 MiB GET", 4, get(r.minio), get(r.nginx), get(r.versity), get(r.viaOwn), get(r.dfsDoor(dfs, "")),
+		disk.reads(few, http.MethodGet, outbox, size))
+	c.compare(rate, onDisk, direct, target{})
 	c.compare(rate, s3, versity, target{atLeast: 1.3})
 	c.compare(rate, s3, nginx, target{atLeast: 0.9})
 	c.compare(cpu, dfs, s3, target{atMost: 1.1})

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"maps"
 	"math/rand/v2"
 	"net/http"
 	"net/url"
@@ -64,17 +63,14 @@ func newRig(b *testing.B, keys ...string) *rig {
 	}
 	balancer, peer := servers.StartNginx(b, endpoint), servers.StartVersityProxy(b, endpoint)
 	r.minio, r.nginx, r.versity = asRoot(direct, endpoint, 0), asRoot(nginx, balancer.URL, balancer.PID), asRoot(versity, peer.Endpoint(b), peer.PID())
-	r.gateway = r.startGateway(nil)
+	r.gateway = r.startGateway(r.store)
 	r.viaOwn = r.s3Door(s3, r.gateway)
 	return r
 }
 
-// startGateway serves a policy at the limits, with the audit log in a file. A nil cache is none.
-func (r *rig) startGateway(cache Object) *Process {
-	files, store, connection := LakeOfSize(250, 500), maps.Clone(r.store), Connection("partner", r.partner)
-	if cache != nil {
-		store["cache"] = cache
-	}
+// startGateway serves a policy at the limits, with the audit log in a file.
+func (r *rig) startGateway(store Object) *Process {
+	files, connection := LakeOfSize(250, 500), Connection("partner", r.partner)
 	files["principals.json"].(Object)["users"].([]Object)[0]["identities"] = []Object{{"issuer": "main", "subject": "job"}}
 	writers := files["workspaces/"+item+"roles.json"].(Object)["value"].([]Object)[0]
 	writers["readWrite"] = writers["read"]
