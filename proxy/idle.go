@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"lakegate/internal/object"
+	"lakegate/internal/admission"
 )
 
 // boundIdleTime gives each read and write of a request its own deadline, so that
@@ -50,6 +50,9 @@ func (r *idleReader) Read(p []byte) (int, error) {
 	return n, err
 }
 
+// leastPiece is as much as a client must take within one deadline, unless its socket asks for more anyway.
+const leastPiece = 64 << 10
+
 type idleWriter struct {
 	http.ResponseWriter
 	deadlines
@@ -63,20 +66,9 @@ func (w idleWriter) WriteHeader(status int) {
 	w.ResponseWriter.WriteHeader(status)
 }
 
-// ReadFrom is for a piece from an object.Sender, which has one deadline and may go by splice or sendfile.
-func (w idleWriter) ReadFrom(source io.Reader) (int64, error) {
-	direct, ok := w.ResponseWriter.(io.ReaderFrom)
-	if piece, limited := source.(*io.LimitedReader); !ok || !limited || piece.N > object.SendPiece {
-		return io.Copy(struct{ io.Writer }{w}, source)
-	}
-	w.extendWrite()
-	return direct.ReadFrom(source)
-}
-
 func (w idleWriter) Write(p []byte) (int, error) {
-	const piece = 64 << 10
 	written := 0
-	for part := range slices.Chunk(p, piece) {
+	for part := range slices.Chunk(p, leastPiece) {
 		w.extendWrite()
 		n, err := w.ResponseWriter.Write(part)
 		if written += n; err != nil {
@@ -84,4 +76,33 @@ func (w idleWriter) Write(p []byte) (int, error) {
 		}
 	}
 	return written, nil
+}
+
+// A directWriter is an idleWriter to a plain socket, which can take an object.Sender's bytes by splice or sendfile.
+type directWriter struct {
+	idleWriter
+	direct io.ReaderFrom
+	ticket *admission.Ticket
+}
+
+func (w idleWriter) fastest(r *http.Request) http.ResponseWriter {
+	if direct, ok := w.ResponseWriter.(io.ReaderFrom); ok && r.TLS == nil {
+		return directWriter{w, direct, admission.TicketOf(r.Context())}
+	}
+	return w
+}
+
+func (w directWriter) ReadFrom(source io.Reader) (sent int64, err error) {
+	rest, limited := source.(*io.LimitedReader)
+	if !limited {
+		return io.Copy(w.idleWriter, source)
+	}
+	for moved := int64(1); rest.N > 0 && moved > 0 && err == nil; {
+		// The kernel wakes any writer only once a third of the buffer is free, and a slow client's stays small.
+		piece := max(leastPiece, int64(w.ticket.SendBuffer()/4))
+		w.extendWrite()
+		moved, err = w.direct.ReadFrom(&io.LimitedReader{R: rest.R, N: min(rest.N, piece)})
+		sent, rest.N = sent+moved, rest.N-moved
+	}
+	return sent, err
 }

@@ -126,7 +126,7 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 func withIdleTimeout(door http.Handler, idle time.Duration) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		writer, request := boundIdleTime(w, r, idle)
-		door.ServeHTTP(writer, request)
+		door.ServeHTTP(writer.fastest(r), request)
 		writer.extendWrite() // for what the server has yet to flush
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"net"
 	"sync"
+	"syscall"
 )
 
 // Listen keeps a TCP listener's open connections within a limit of at least 2, by closing
@@ -116,6 +117,19 @@ func (c *conn) ReadFrom(source io.Reader) (int64, error) {
 		return direct.ReadFrom(source)
 	}
 	return io.Copy(c.Conn, source)
+}
+
+// SendBuffer returns the size that the kernel now gives the buffer of a request's socket, or 0 if that is not known.
+func (t *Ticket) SendBuffer() (size int) {
+	if t == nil || t.conn == nil {
+		return 0
+	}
+	if socket, ok := t.conn.Conn.(syscall.Conn); ok {
+		if raw, err := socket.SyscallConn(); err == nil {
+			_ = raw.Control(func(fd uintptr) { size, _ = syscall.GetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_SNDBUF) })
+		}
+	}
+	return size
 }
 
 // CloseWrite is how net/http gets a refusal through to a client that is still sending.

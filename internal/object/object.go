@@ -111,12 +111,8 @@ type Sender interface {
 	SendTo(w io.ReaderFrom) (sent int64, err error)
 }
 
-const (
-	// WorthSending is the least for which a Sender makes up for its further system calls.
-	WorthSending = 64 << 10
-	// SendPiece is the most that it passes on at once, which is the size of the pipe that Go splices through.
-	SendPiece = 1 << 20
-)
+// WorthSending is the least for which a Sender makes up for its further system calls.
+const WorthSending = 64 << 10
 
 // Close releases the body, if there is one.
 func (c *Content) Close() {

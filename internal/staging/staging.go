@@ -17,8 +17,8 @@ import (
 	"lakegate/internal/state"
 )
 
-// AbandonedAfter is how long a file's pieces are kept after the last was added, as in Azure.
-const AbandonedAfter = 7 * 24 * time.Hour
+// abandonedAfter is how long a file's pieces are kept after the last was added, as in Azure.
+const abandonedAfter = 7 * 24 * time.Hour
 
 // strayAfter is longer than any request takes between receiving a blob and keeping it.
 const strayAfter = 24 * time.Hour
@@ -120,7 +120,7 @@ func (a *Area) drop(ctx context.Context, pieces []Piece) error {
 
 // Sweep removes what has been abandoned by a time, and the blobs of no piece.
 func (a *Area) Sweep(ctx context.Context, now time.Time) error {
-	abandoned, err := a.DB.Abandoned(ctx, now.Add(-AbandonedAfter))
+	abandoned, err := a.DB.Abandoned(ctx, now.Add(-abandonedAfter))
 	if err == nil {
 		err = a.drop(ctx, abandoned)
 	}

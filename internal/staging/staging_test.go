@@ -90,10 +90,10 @@ func TestOnlyWhatIsAbandonedIsSwept(t *testing.T) {
 		b.check(b.Sweep(ctx, time.Now()))
 		b.wantBlobs("at first", 4)
 		b.check(b.DropTree(ctx, "folder"))
-		b.check(b.Sweep(ctx, time.Now().Add(AbandonedAfter-time.Hour)))
+		b.check(b.Sweep(ctx, time.Now().Add(abandonedAfter-time.Hour)))
 		b.wantBlobs("within the week", 2)
 		b.wantOnly("file", "second", "bytes")
-		b.check(b.Sweep(ctx, time.Now().Add(AbandonedAfter+time.Hour)))
+		b.check(b.Sweep(ctx, time.Now().Add(abandonedAfter+time.Hour)))
 		b.wantBlobs("after it", 0)
 	})
 }

@@ -37,11 +37,10 @@ type fileBody struct {
 
 // SendTo implements object.Sender, so that a plain socket gets the bytes by sendfile.
 func (b *fileBody) SendTo(w io.ReaderFrom) (sent int64, err error) {
-	for moved := int64(1); b.N >= object.WorthSending && moved > 0 && err == nil; {
-		moved, err = w.ReadFrom(&io.LimitedReader{R: b.R, N: min(b.N, object.SendPiece)})
-		sent, b.N = sent+moved, b.N-moved
+	if b.N < object.WorthSending {
+		return 0, nil
 	}
-	return sent, err
+	return w.ReadFrom(&b.LimitedReader)
 }
 
 func contentOf(file *os.File, key workspace.Path, read object.Read) (*object.Content, error) {

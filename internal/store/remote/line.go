@@ -70,7 +70,7 @@ func (l *line) Read(p []byte) (int, error) {
 	if l.allowance <= 0 {
 		return 0, errLongHead
 	}
-	if err := l.conn.SetReadDeadline(time.Now().Add(l.patience)); err != nil {
+	if err := l.conn.SetDeadline(time.Now().Add(l.patience)); err != nil { // TLS may write as it reads
 		return 0, err
 	}
 	n, err := l.conn.Read(p)
@@ -101,7 +101,7 @@ func (l *line) exchange(request *http.Request, patience time.Duration) (response
 		return nil, false, err
 	}
 	for err == nil && (response == nil || response.StatusCode < http.StatusOK) {
-		response, err = http.ReadResponse(l.in, request) //nolint:bodyclose // an interim reply has none, and the caller takes the last
+		response, err = http.ReadResponse(l.in, request)
 	}
 	l.allowance = math.MaxInt64
 	return response, true, err

@@ -62,7 +62,7 @@ func onBoth(t *testing.T, patience time.Duration, reply func(conn net.Conn, path
 
 func (s *script) open(ctx context.Context, path string) (io.ReadCloser, error) {
 	request, _ := http.NewRequestWithContext(ctx, http.MethodGet, s.url+path, nil)
-	response, err := s.client.Do(request) //nolint:bodyclose // the caller does
+	response, err := s.client.Do(request)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package remote
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"net/http"
 	"os"
@@ -61,7 +62,7 @@ func (u *lineUse) Read(p []byte) (n int, err error) {
 	default:
 		if n, err = u.sized.Read(p); u.sized.N == 0 {
 			err = io.EOF
-		} else if err == io.EOF {
+		} else if errors.Is(err, io.EOF) {
 			err = io.ErrUnexpectedEOF
 		}
 	}

@@ -43,7 +43,7 @@ func (u *lineUse) SendTo(w io.ReaderFrom) (sent int64, err error) {
 		if err != nil {
 			return sent, u.finish(err)
 		}
-		piece.R, piece.N = socket, min(int64(arrived), u.sized.N, object.SendPiece)
+		piece.R, piece.N = socket, min(int64(arrived), u.sized.N)
 	}
 }
 

@@ -85,7 +85,7 @@ func (b *receivedBody) Read(p []byte) (int, error) {
 	b.dog.timer.Reset(b.dog.wait)
 	n, err := b.ReadCloser.Read(p)
 	b.dog.timer.Stop()
-	if err == nil || err == io.EOF { //nolint:errorlint // only a bare one is the end
+	if err == nil || err == io.EOF {
 		return n, err
 	}
 	return n, brokenOff(b.dog.blame(err))

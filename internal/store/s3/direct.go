@@ -5,10 +5,12 @@ import (
 	"context"
 	"encoding/xml"
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
 	"net/url"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
@@ -30,6 +32,8 @@ type directClient struct {
 
 	bucket          url.URL
 	service, region string
+	// skew is how far the store's clock is ahead, as a time.Duration.
+	skew atomic.Int64
 }
 
 func newDirectClient(ctx context.Context, options s3.Options, bucket string, transport http.RoundTripper) (*directClient, error) {
@@ -51,7 +55,7 @@ func newDirectClient(ctx context.Context, options s3.Options, bucket string, tra
 			return c, nil
 		}
 	}
-	return nil, errors.New("the bucket does not take Signature Version 4")
+	return nil, errors.New("directory buckets and multi-region access points are not supported")
 }
 
 // A call is a request with no body. An empty key is the bucket itself.
@@ -66,12 +70,13 @@ type call struct {
 func (c *directClient) do(ctx context.Context, request call, take func(*http.Response) error) error {
 	refund := c.retryer.GetInitialToken()
 	for attempt := 1; ; attempt++ {
-		response, err := c.send(ctx, request)
+		signedAt := time.Now().Add(time.Duration(c.skew.Load()))
+		response, err := c.send(ctx, request, signedAt) //nolint:bodyclose // take does
 		if err == nil {
 			err = take(response)
 		}
 		_ = refund(err) // the standard retryer's never fails
-		if err == nil || attempt == c.retryer.MaxAttempts() || ctx.Err() != nil || !c.retryer.IsErrorRetryable(err) {
+		if err == nil || attempt == c.retryer.MaxAttempts() || ctx.Err() != nil || !c.learnSkew(err, signedAt) && !c.retryer.IsErrorRetryable(err) {
 			return err
 		}
 		var spent error
@@ -87,9 +92,24 @@ func (c *directClient) do(ctx context.Context, request call, take func(*http.Res
 	}
 }
 
+// learnSkew reports whether a refusal may be for the time of its signature, as the SDK judges that.
+func (c *directClient) learnSkew(err error, signedAt time.Time) bool {
+	const suspicious = 4 * time.Minute
+	refusal, ok := errors.AsType[*smithyhttp.ResponseError](err)
+	if !ok || refusal.HTTPStatusCode() != http.StatusForbidden {
+		return false
+	}
+	theirs, err := http.ParseTime(refusal.Response.Header.Get("Date"))
+	if err != nil || theirs.Sub(signedAt).Abs() < suspicious {
+		return false
+	}
+	c.skew.Store(int64(time.Until(theirs)))
+	return true
+}
+
 const hashOfNothing = "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855"
 
-func (c *directClient) send(ctx context.Context, call call) (*http.Response, error) {
+func (c *directClient) send(ctx context.Context, call call, signedAt time.Time) (*http.Response, error) {
 	address := c.bucket
 	if call.key != "" || address.Path == "" {
 		address.Path = strings.TrimSuffix(address.Path, "/") + "/" + call.key
@@ -102,11 +122,12 @@ func (c *directClient) send(ctx context.Context, call call) (*http.Response, err
 	request := (&http.Request{Method: call.method, URL: &address, Header: header}).WithContext(ctx)
 	credentials, err := c.credentials.Retrieve(ctx)
 	if err == nil {
-		err = c.signer.SignHTTP(ctx, credentials, request, hashOfNothing, c.service, c.region, time.Now())
+		err = c.signer.SignHTTP(ctx, credentials, request, hashOfNothing, c.service, c.region, signedAt)
 	}
 	if err != nil {
 		return nil, err
 	}
+	header.Set("Accept-Encoding", "identity") // unsigned, since proxies change it
 	response, err := c.transport.RoundTrip(request)
 	if err != nil {
 		return nil, &smithyhttp.RequestSendError{Err: err}
@@ -126,8 +147,7 @@ func refusalIn(response *http.Response) error {
 	} else if len(body) > 0 {
 		_ = xml.Unmarshal(body, &said) // the status speaks for a body of another form
 	}
-	return &smithyhttp.ResponseError{
-		Response: &smithyhttp.Response{Response: response},
-		Err:      &smithy.GenericAPIError{Code: cmp.Or(said.Code, strings.ReplaceAll(http.StatusText(response.StatusCode), " ", "")), Message: said.Message},
-	}
+	code := cmp.Or(said.Code, strings.ReplaceAll(http.StatusText(response.StatusCode), " ", ""))
+	return &smithyhttp.ResponseError{Response: &smithyhttp.Response{Response: response}, Err: fmt.Errorf("RequestID: %s, HostID: %s, %w",
+		response.Header.Get("X-Amz-Request-Id"), response.Header.Get("X-Amz-Id-2"), &smithy.GenericAPIError{Code: code, Message: said.Message})}
 }

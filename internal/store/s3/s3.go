@@ -26,8 +26,6 @@ import (
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/aws/retry"
-	awshttp "github.com/aws/aws-sdk-go-v2/aws/transport/http"
-	"github.com/aws/aws-sdk-go-v2/config"
 	"github.com/aws/aws-sdk-go-v2/credentials"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 
@@ -87,12 +85,10 @@ func (c *Clients) Open(ctx context.Context, spec *location.Store) (*Store, error
 		}),
 	}
 	if spec.AccessKey == "" {
-		chain, err := config.LoadDefaultConfig(ctx, config.WithRegion(spec.Region), config.WithDefaultRegion(defaultRegion),
-			config.WithHTTPClient(awshttp.NewBuildableClient().WithTimeout(credentialWait)))
-		if err != nil {
-			return nil, fault.Wrap(fault.StoreRefused, err, "the gateway found no credential for the store")
+		var err error
+		if options.Credentials, options.Region, err = defaultChain(ctx, spec.Region); err != nil {
+			return nil, err
 		}
-		options.Credentials, options.Region = chain.Credentials, chain.Region
 	}
 	options.Region = cmp.Or(options.Region, defaultRegion)
 	if spec.Endpoint != "" {
@@ -115,8 +111,4 @@ func (c *Clients) Open(ctx context.Context, spec *location.Store) (*Store, error
 	}, nil
 }
 
-const (
-	defaultRegion = "us-east-1"
-	// credentialWait bounds each call of the credential chain, for which the SDK would wait for ever.
-	credentialWait = 5 * time.Second
-)
+const defaultRegion = "us-east-1"

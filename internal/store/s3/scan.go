@@ -1,16 +1,17 @@
 package s3
 
-import "strings"
+import (
+	"regexp"
+	"strings"
+)
+
+var prologue = regexp.MustCompile(`^(<\?xml [^<>?]*\?>)?\s*<ListBucketResult( xmlns=("[^"<>]*"|'[^'<>]*'))?>`)
 
 // scanPage reads the plain XML that stores send, many times faster than encoding/xml. It reports
 // false for anything else, such as a comment, an attribute or a fault, which is left to that package.
 func scanPage(text string) (p page, plain bool) {
-	if strings.HasPrefix(text, "<?xml ") {
-		_, text, _ = strings.Cut(text, "?>")
-	}
-	text, plain = strings.CutPrefix(strings.TrimLeft(text, " \n"), "<ListBucketResult")
-	text, closed := strings.CutPrefix(strings.TrimPrefix(text, ` xmlns="http://s3.amazonaws.com/doc/2006-03-01/"`), ">")
-	if !plain || !closed || strings.Contains(text, "\r") {
+	start := prologue.FindString(text)
+	if text = text[len(start):]; start == "" || strings.Contains(text, "\r") {
 		return p, false
 	}
 	s := scanner{rest: text}

@@ -136,7 +136,7 @@ func BenchmarkStreams(b *testing.B) {
 		peak := peakResident(b, c.pid, func() { c.turn() })
 		judge(c.work, "peak resident MiB", spread{peak, peak, peak}, target{atMost: 150})
 	}
-	for b.Loop() { //nolint:revive // or the whole would be run again for more rounds
+	for b.Loop() { // or the whole would be run again for more rounds
 	}
 	b.ReportMetric(0, "ns/op")
 }
