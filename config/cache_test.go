@@ -1,6 +1,8 @@
 package config_test
 
 import (
+	"errors"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -41,5 +43,18 @@ func TestCacheFaults(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", text, err, want)
 		}
+	}
+}
+
+func TestALinkedCacheFolderCannotBeExposed(t *testing.T) {
+	share, connection := t.TempDir(), Object{"name": "share", "type": "disk"}
+	connection["path"] = share
+	dir := Files{
+		"gateway.json": `{}`, ".state/other": "", "workspaces/w/workspace.json": `{}`, "connections.json": Object{"connections": []Object{connection}},
+		"workspaces/w/l.Lakehouse/shortcuts.json": Object{"value": []Object{{"path": "Files", "name": "all", "target": ExternalTarget(connection, "")}}},
+	}.Write(t, t.TempDir())
+	Check(t, errors.Join(os.Mkdir(share+"/blocks", 0o700), os.Symlink(share+"/blocks", dir+"/.state/cache")))
+	if _, err := config.Open(dir); err == nil || !strings.Contains(err.Error(), "would expose the gateway's own cache") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -125,7 +125,7 @@ func (l *loader) checkExternalTargets(claims []claim, addresses addressBook) {
 // ownClaims covers every file that the policy was read from, secrets included, the state and the caches.
 func (l *loader) ownClaims(addresses addressBook) []claim {
 	paths := []string{l.settings.StateDir, l.settings.AuditFile, l.settings.Listen.KeyFile, l.settings.AdminListen.KeyFile}
-	if !strings.HasPrefix(l.settings.CacheDir, l.settings.StateDir+string(filepath.Separator)) {
+	if !strings.HasPrefix(addresses.real(l.settings.CacheDir), addresses.real(l.settings.StateDir)+string(filepath.Separator)) {
 		paths = append(paths, l.settings.CacheDir)
 	}
 	items := l.resolve(workspacesDir) + string(filepath.Separator)

@@ -19,7 +19,7 @@ type Folder struct {
 	Subfolder func(ctx context.Context, name string) (*Folder, error)
 	// Foresee, if set, is told what those two are likely to be asked about next, so that it can look all
 	// up at once. The keys are in order, and a folder's ends in a slash. Nothing else is called meanwhile.
-	Foresee func(ctx context.Context, keys []string) error
+	Foresee func(ctx context.Context, keys []string)
 
 	// Stored lists the folder in its store. It is nil unless the caller may read
 	// all that is not in Names.

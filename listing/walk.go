@@ -26,9 +26,7 @@ func (w *walker) walk(ctx context.Context, folder *Folder, key, partial string) 
 	stored, named := w.storedIn(folder, key, partial), w.namedKeys(folder, key, partial)
 	if folder.Foresee != nil && len(named) > 0 {
 		// A name has two keys, of which one exists at most.
-		if err := folder.Foresee(ctx, named[:min(len(named), 2*w.batch)]); err != nil {
-			return false, err
-		}
+		folder.Foresee(ctx, named[:min(len(named), 2*w.batch)])
 	}
 	for window := range slices.Chunk(named, min(w.batch, parallelProbes)) {
 		found, err := w.probe(ctx, folder, window)

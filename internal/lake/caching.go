@@ -20,12 +20,14 @@ func (l *Lake) StartCaches(dir string) {
 	l.every(250*time.Millisecond, "resizing the caches", follow)
 }
 
-// serve answers a client's read, which is the only kind that may come from a cache.
+// serve is fetchIf, with no more staleness than is safe.
 func (s *Session) serve(ctx context.Context, d *decision, read object.Read, condition object.Condition) (*object.Content, error) {
+	if read.Cache != object.MayBeStale {
+		return s.fetchIf(ctx, d, read, condition)
+	}
 	// POSIX ACLs are tied to versions, so a Filesystem must know the current one.
 	_, inFilesystem := d.Site()
 	if where, stored := d.Location(); stored && where.Store.Cache.Staleness > 0 && !inFilesystem {
-		read.Cache = object.MayBeStale
 		content, err := s.fetchIf(ctx, d, read, condition)
 		if !errors.Is(err, fault.ConditionFailed) && !errors.Is(err, fault.InvalidRange) {
 			return content, err

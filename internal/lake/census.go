@@ -2,10 +2,9 @@ package lake
 
 import (
 	"context"
-	"errors"
 	"strings"
+	"time"
 
-	"lakegate/internal/fault"
 	"lakegate/internal/location"
 	"lakegate/listing"
 )
@@ -16,6 +15,8 @@ const (
 	worthACensus = 64
 	// censusSlack is how many stored names a census reads at most for each key that it is about.
 	censusSlack = 2
+	// censusWait bounds what a huge hidden part can add to a listing.
+	censusWait = 2 * time.Second
 )
 
 // A census says which of a folder's named children are stored, from one listing in place of a probe for
@@ -26,14 +27,15 @@ type census struct {
 	found map[string]*listing.Entry
 }
 
-// take is for keys in order. It learns nothing of the first, which serves as the position.
-func (c *census) take(ctx context.Context, p place, keys []string) error {
+// take is for keys in order. It learns nothing of the first, which serves as the position, and nothing if
+// it fails: a credential may reach the children and not their folder. The probes meet any true fault.
+func (c *census) take(ctx context.Context, p place, keys []string) {
+	ctx, cancel := context.WithTimeout(ctx, censusWait)
+	defer cancel()
 	query := listing.Query{After: keys[0], Limit: censusSlack * len(keys)}
 	entries, err := p.store.List(ctx, p.Key.AsFolder(), query)
-	if errors.Is(err, fault.Unavailable) || errors.Is(err, fault.Throttled) {
-		return err
-	} else if err != nil {
-		return nil //nolint:nilerr // a credential may reach the children and not their folder; the probes will tell
+	if err != nil {
+		return
 	}
 	isAll := len(entries) < query.Limit
 	c.folder, c.found = p.asFolder().Location, make(map[string]*listing.Entry, len(keys))
@@ -48,7 +50,6 @@ func (c *census) take(ctx context.Context, p place, keys []string) error {
 			c.found[key] = nil
 		}
 	}
-	return nil
 }
 
 // about knows nothing of a child that is denied, or that leads elsewhere than into the folder.

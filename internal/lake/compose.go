@@ -143,7 +143,7 @@ func duplicate(ctx context.Context, from place, source object.Info, to place, co
 	copier, can := to.store.(store.Copier)
 	original := store.Source{Key: from.Key, ETag: source.ETag}
 	switch {
-	case !can || *from.Store != *to.Store:
+	case !can || !from.Store.SameAs(to.Store):
 	case !condition.IsSet() && source.Size <= object.MaxSingleSize:
 		info, err := copier.Copy(ctx, original, to.target(condition), source.Attributes)
 		return info, to.explain(err)

@@ -139,7 +139,7 @@ func (s *Session) authorizeSource(ctx context.Context, source Source) (allowedSo
 func (a allowedSource) within(to place) (store.Copier, workspace.Path, bool) {
 	copier, can := to.store.(store.Copier)
 	from, stored := a.decision.Location()
-	return copier, from.Key, can && stored && *from.Store == *to.Store && !from.Key.IsFolder() && !to.Key.IsFolder()
+	return copier, from.Key, can && stored && from.Store.SameAs(to.Store) && !from.Key.IsFolder() && !to.Key.IsFolder()
 }
 
 func (a allowedSource) open(ctx context.Context, infoOnly bool) (*object.Content, error) {

@@ -30,7 +30,13 @@ type Entry struct {
 
 // Open is Read for a name that may be a file or a folder.
 func (s *Session) Open(ctx context.Context, path workspace.Path, read object.Read, condition object.Condition) (Entry, error) {
+	read.Cache = object.MayBeStale
 	return s.open(ctx, readAction(path.AsFile(), read), path, read, condition)
+}
+
+// stat is Open for what must be as the store has it now.
+func (s *Session) stat(ctx context.Context, path workspace.Path) (Entry, error) {
+	return s.open(ctx, access.Stat, path, object.Read{InfoOnly: true}, object.Condition{})
 }
 
 // Describe is Open for the properties of a name, as part of a listing.
@@ -130,7 +136,7 @@ func (s *Session) seesFolder(ctx context.Context, path workspace.Path) (bool, er
 
 // CheckAccess returns nil if the caller has some bits on what a path names.
 func (s *Session) CheckAccess(ctx context.Context, path workspace.Path, bits posix.Bits) error {
-	entry, err := s.Open(ctx, path, object.Read{InfoOnly: true}, object.Condition{})
+	entry, err := s.stat(ctx, path)
 	if err != nil || entry.Node == nil && (entry.CanWrite || !bits.Has(posix.W)) {
 		return err
 	} else if entry.Node == nil {

@@ -26,6 +26,7 @@ func (s *Session) Read(ctx context.Context, path workspace.Path, read object.Rea
 	if err != nil {
 		return nil, err
 	}
+	read.Cache = object.MayBeStale
 	return s.serve(ctx, d, read, condition)
 }
 

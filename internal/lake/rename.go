@@ -160,7 +160,7 @@ func (r *renaming) check(ctx context.Context) error {
 // mover returns the store that can do the rename in one step, if there is one.
 func (r *renaming) mover() (store.Mover, bool) {
 	mover, can := r.from.store.(store.Mover)
-	return mover, can && *r.from.Store == *r.to.Store
+	return mover, can && r.from.Store.SameAs(r.to.Store)
 }
 
 func (r *renaming) move(ctx context.Context) (info object.Info, err error) {

@@ -46,15 +46,13 @@ func (s *Session) view(d *decision) *listing.Folder {
 	}
 	// On a disk a probe is cheaper than a census. In a Filesystem each finding is confirmed against the ACLs.
 	if where.Store.Kind != location.Disk && !inFilesystem {
-		folder.Foresee = func(ctx context.Context, keys []string) error {
+		folder.Foresee = func(ctx context.Context, keys []string) {
 			if len(keys) < worthACensus {
-				return nil
+				return
 			}
-			p, err := s.placeOf(ctx, d)
-			if err != nil {
-				return err
+			if p, err := s.placeOf(ctx, d); err == nil {
+				children.take(ctx, p, keys)
 			}
-			return children.take(ctx, p, keys)
 		}
 	}
 	if d.Action == access.List && d.ShowsAll() {

@@ -45,6 +45,13 @@ type Store struct {
 	Cache Cache
 }
 
+// SameAs reports whether two stores are one place under one credential, however each is cached.
+func (s *Store) SameAs(other *Store) bool {
+	alike := *s
+	alike.Cache = other.Cache
+	return alike == *other
+}
+
 // A Cache says how much to keep of what is read from a store. The zero one keeps nothing.
 type Cache struct {
 	// Owner names the store or connection. All of a connection's buckets share its cache.

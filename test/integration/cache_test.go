@@ -114,6 +114,8 @@ func TestWhatStalenessCoversAndWhatNot(t *testing.T) {
 	c.Put(name, "lost", Pairs{"If-Match": c.Head(name).ETag()}).Want(412)
 	c.Copy(name, files+"copy").OK()
 	c.Get(files + "copy").WantBody("newer")
+	etag = outdate(name)
+	c.Blob().Call(http.MethodGet, name, "comp=blocklist").OK().WantHeaders(Pairs{"ETag": etag})
 	outdate(inFilesystem)
 	c.Get(inFilesystem).WantBody("newer")
 }

@@ -1,6 +1,7 @@
 package cached
 
 import (
+	"errors"
 	"sync"
 
 	lru "github.com/hashicorp/golang-lru/v2"
@@ -14,6 +15,8 @@ const (
 	maxSightings  = 16384
 	// longestRun is the most blocks that one call to a store fetches.
 	longestRun = 32
+	// maxRuns bounds the fetches under way, which outlast their requests.
+	maxRuns = 256
 )
 
 // A cache is that of one store or connection.
@@ -24,6 +27,7 @@ type cache struct {
 	meter     *telemetry.Cache
 
 	mutex   sync.Mutex
+	runs    int
 	flights map[blockID]*flight
 }
 
@@ -59,38 +63,62 @@ func (c *cache) find(id blockID, size int) ([]byte, telemetry.Source) {
 	return data, telemetry.FromDisk
 }
 
-// board returns the flight of a block that find did not have, or nil if that has landed meanwhile.
-// If there was none, the caller must fly it, and the rest of run: the missing blocks that follow, up to last.
-func (c *cache) board(id blockID, last int64) (first *flight, run []*flight) {
+// expects reports whether a block is on its way, or has just come.
+func (c *cache) expects(id blockID) bool {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	return c.flights[id] != nil || c.holds(id)
+}
+
+func (c *cache) holds(id blockID) bool { return c.memory.has(id) || c.shelf.files.has(id.fileName()) }
+
+// board returns the flight of a block that find did not have. If there was none, the caller must fly it and
+// the rest of run, the missing blocks that follow up to last, and then call endRun. With neither a
+// flight nor errCrowded, the block has landed meanwhile.
+func (c *cache) board(id blockID, last int64) (first *flight, run []*flight, err error) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if underWay := c.flights[id]; underWay != nil {
-		return underWay, nil
+		return underWay, nil, nil
+	} else if c.runs == maxRuns {
+		return nil, nil, errCrowded
 	}
-	// A run must not push its own blocks out before they are read.
+	// A few runs at once must not push each other's blocks out before they are read.
 	room := max(c.memory.capacity(), c.shelf.files.capacity()) / blockSize / 8
 	last = min(last, id.index+max(min(longestRun, room), 1)-1)
-	for ; id.index <= last && c.flights[id] == nil && !c.memory.has(id) && !c.shelf.files.has(id.fileName()); id.index++ {
+	for ; id.index <= last && c.flights[id] == nil && !c.holds(id); id.index++ {
 		c.flights[id] = &flight{landed: make(chan struct{})}
 		run = append(run, c.flights[id])
 	}
 	if run == nil {
-		return nil, nil
+		return nil, nil, nil
 	}
-	return run[0], run
+	c.runs++
+	return run[0], run, nil
 }
 
+var errCrowded = errors.New("the cache has no room for this read")
+
 // land hands a block to those who wait, who need not wait for the disk too.
-func (c *cache) land(id blockID, f *flight, data []byte, err error) {
-	f.data, f.err = data, err
-	if err != nil {
-		defer close(f.landed) // last, so that a retry does not find this failure
-	} else {
-		c.memory.add(id, data)
-		close(f.landed)
-		c.shelf.put(id, data)
-	}
+func (c *cache) land(id blockID, f *flight, data []byte) {
+	f.data = data
+	c.memory.add(id, data)
+	close(f.landed)
+	c.shelf.put(id, data)
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	delete(c.flights, id)
+}
+
+// endRun fails what is left of a run, from one block on, in one step so that no retry finds a part of it.
+func (c *cache) endRun(id blockID, left []*flight, err error) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.runs--
+	for _, f := range left {
+		f.err = err
+		close(f.landed)
+		delete(c.flights, id)
+		id.index++
+	}
 }

@@ -10,6 +10,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -88,7 +89,7 @@ func (f *fixture) restart() {
 func (f *fixture) settle() {
 	for c := f.caches.of(f.spec.Cache.Owner); c != nil; time.Sleep(time.Millisecond) {
 		c.mutex.Lock()
-		underWay := len(c.flights)
+		underWay := c.runs
 		if c.mutex.Unlock(); underWay == 0 {
 			return
 		}
@@ -261,11 +262,12 @@ func TestAWriteThroughAnyStoreEndsTheStaleness(t *testing.T) {
 	f := newFixture(t, location.Cache{MemoryBytes: mebibyte, Staleness: time.Hour})
 	above := &location.Store{Kind: location.Disk, Dir: filepath.Dir(f.spec.Dir)}
 	other, base := f.caches.Wrap(disk.New(above.Dir), above), filepath.Base(f.spec.Dir)+"/"
+	mover, _ := other.(store.Mover)
 	at := func(key string) store.Target { return store.Target{Key: path(base + key), Base: path(base)} }
 	for name, change := range map[string]func() error{
 		"delete":        func() error { return other.Delete(f.Context(), at("dir/a")) },
-		"move":          func() error { return other.(store.Mover).Move(f.Context(), at("dir/a"), at("b")) },
-		"move a folder": func() error { return other.(store.Mover).Move(f.Context(), at("dir/"), at("moved/")) },
+		"move":          func() error { return mover.Move(f.Context(), at("dir/a"), at("b")) },
+		"move a folder": func() error { return mover.Move(f.Context(), at("dir/"), at("moved/")) },
 	} {
 		for _, content := range []string{"old", name} {
 			f.put(other, base+"dir/a", []byte(content))
@@ -367,7 +369,7 @@ func TestUnderConcurrentOverwritesAReadHasOneVersionAndNoOlderThanItsStart(t *te
 }
 
 func TestAReadFailsRatherThanGoOnInANewVersion(t *testing.T) {
-	f := newFixture(t, location.Cache{MemoryBytes: 2 * blockSize})
+	f := newFixture(t, location.Cache{MemoryBytes: 2 * blockSize, Staleness: time.Hour})
 	f.put(f.store, "a", bytes.Repeat([]byte("o"), 2*blockSize))
 	content, err := f.store.Read(f.Context(), path("a"), object.Read{Cache: object.Revalidated})
 	f.check(err)
@@ -375,6 +377,55 @@ func TestAReadFailsRatherThanGoOnInANewVersion(t *testing.T) {
 	if got, err := io.ReadAll(content.Body); !errors.Is(err, errReplaced) || bytes.ContainsRune(got, 'n') {
 		t.Errorf("got %d bytes and %v", len(got), err)
 	}
+	f.want("a", bytes.Repeat([]byte("n"), 2*blockSize))
+}
+
+func TestReadersWhoCrowdEachOtherOutFetchLittleTwice(t *testing.T) {
+	const readers, blocks = 12, 16
+	f, content := newFixture(t, location.Cache{MemoryBytes: 32 * blockSize}), seeded.Bytes(blocks*blockSize)
+	bodies := make([]io.Reader, readers)
+	for i := range bodies {
+		f.put(f.store, fmt.Sprint(i), content)
+		opened, err := f.store.Read(f.Context(), path(fmt.Sprint(i)), object.Read{Cache: object.Revalidated})
+		f.check(err)
+		defer opened.Close()
+		bodies[i] = opened.Body
+	}
+	got := make([]byte, blockSize)
+	for want := range slices.Chunk(content, blockSize) {
+		for _, body := range bodies {
+			f.settle()
+			if _, err := io.ReadFull(body, got); err != nil || !bytes.Equal(got, want) {
+				t.Fatalf("got other bytes and %v", err)
+			}
+		}
+	}
+	if fetched := f.behind.bytes.Load(); fetched > readers*(blocks+4)*blockSize {
+		t.Errorf("%d bytes were fetched to serve %d", fetched, readers*len(content))
+	}
+}
+
+func TestAbandonedFetchesAreBounded(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		f := newFixture(t, location.Cache{MemoryBytes: mebibyte})
+		var waiting atomic.Int32
+		f.behind.afterRead = func(read object.Read) error {
+			if !read.InfoOnly && waiting.Add(1) <= maxRuns {
+				time.Sleep(time.Hour)
+			}
+			return nil
+		}
+		for i := range maxRuns {
+			f.check(os.WriteFile(filepath.Join(f.spec.Dir, fmt.Sprint(i)), []byte("x"), 0o600))
+			ctx, cancel := context.WithTimeout(f.Context(), time.Second)
+			_, _ = f.read(ctx, fmt.Sprint(i), nil)
+			cancel()
+		}
+		f.put(f.store, "more", []byte("content"))
+		f.want("more", []byte("content"))
+		f.wantMetric(`bytes{tier="memory"}`, 0)
+		time.Sleep(time.Hour)
+	})
 }
 
 func TestEvictionKeepsToTheBoundsAndSparesWhatIsUsed(t *testing.T) {

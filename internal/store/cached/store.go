@@ -47,22 +47,17 @@ func (s *cachedStore) Read(ctx context.Context, key workspace.Path, read object.
 		return nil, err
 	} else if read.InfoOnly {
 		return content, nil
-	} else if content.ETag == "" { // nothing tells its versions apart
+	} else if content.ETag == "" || content.Size == 0 { // nothing tells its versions apart, or the store gave no size
 		return s.Store.Read(ctx, key, read)
 	}
 	body := &blockReader{ctx: ctx, cache: c, key: key, seen: seen, next: content.Span.Offset, end: content.Span.Offset + content.Span.Length}
 	// The first block is had before any reply, so that a failure can still be told properly.
-	if content.Body = body; content.Span.Length > 0 {
-		err = body.advance()
-	}
-	if err == nil {
-		return content, nil
-	}
-	c.sightings.Remove(s.addressOf(key))
-	if errors.Is(err, errReplaced) || errors.Is(err, fault.InvalidRange) {
+	if content.Body, err = body, body.advance(); errors.Is(err, errReplaced) || errors.Is(err, fault.InvalidRange) {
 		return s.Store.Read(ctx, key, read)
+	} else if err != nil {
+		return nil, err
 	}
-	return nil, err
+	return content, nil
 }
 
 // sight finds out which version a key holds. It never remembers that a key is absent.
