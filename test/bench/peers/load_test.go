@@ -83,6 +83,8 @@ func (l *line) close() {
 type load struct {
 	connections int
 	lasts       time.Duration
+	// anew is for bulk, whose speed hangs on how each connection's congestion control happens to settle.
+	anew bool
 }
 
 // of returns a turn's work. operation gives the requests that make up one, for each connection.
@@ -96,12 +98,12 @@ func (l load) of(t testing.TB, operation func(connection int) []shot) func() int
 	return func() int {
 		var done atomic.Int64
 		var group errgroup.Group
-		mayBeClosed := time.Since(end) > 10*time.Second
+		reopen := l.anew || time.Since(end) > 10*time.Second // or its server may have closed it
 		end = time.Now().Add(l.lasts)
 		for i := range lines {
 			shots, line := operation(i), &lines[i]
 			group.Go(func() error {
-				if mayBeClosed {
+				if reopen {
 					line.close()
 				}
 				for first := true; first || time.Now().Before(end); first = false {

@@ -15,7 +15,7 @@ import (
 
 var (
 	many = load{connections: 16, lasts: 250 * time.Millisecond}
-	few  = load{connections: 4, lasts: 750 * time.Millisecond}
+	few  = load{connections: 4, lasts: 750 * time.Millisecond, anew: true}
 )
 
 // reads has each connection read an object of its own in a folder.
