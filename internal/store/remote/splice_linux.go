@@ -33,7 +33,7 @@ func (u *lineUse) SendTo(w io.ReaderFrom) (sent int64, err error) {
 		sent, u.sized.N = sent+n, u.sized.N-n
 		if err != nil {
 			u.end(false) // bytes may be left in the pipe
-			return sent, err
+			return sent, cmp.Or(u.ctx.Err(), err)
 		} else if u.sized.N == 0 {
 			_ = u.finish(io.EOF)
 			return sent, nil
