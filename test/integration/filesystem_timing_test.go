@@ -58,7 +58,7 @@ func TestWhatComesAndGoesDuringOneStoreCallIsNotShown(t *testing.T) {
 		"renamed":  func() { alice.DFS().Rename(fs+"renamed", fs+"final") },
 		"replaced": func() { alice.Blob().Put(fs+"replaced", "other content", mode("0666")) },
 	} {
-		around("/"+name+"?", func() { alice.Blob().Put(fs+name, "secret", mode("0600")) }, after)
+		around("/"+name, func() { alice.Blob().Put(fs+name, "secret", mode("0600")) }, after)
 		bob.Get(fs+name).Want(503, "SlowDown")
 	}
 

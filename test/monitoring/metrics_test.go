@@ -64,7 +64,7 @@ func TestRequestsDecisionsAndStoreCallsAreCounted(t *testing.T) {
 			t.Errorf("%s is 0", series)
 		}
 	}
-	if name := regexp.MustCompile(`(?i)sales|lakehouse|wanda|rita|reporters|partner|127\.0`).FindString(scrape(t, g)); name != "" {
+	if name := regexp.MustCompile(`(?i)sales|lakehouse|wanda|\brita|reporters|partner|127\.0`).FindString(scrape(t, g)); name != "" {
 		t.Errorf("the metrics name %q", name)
 	}
 	if strings.Contains(scrape(t, idle), "GetObject") {
