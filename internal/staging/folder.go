@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"lakegate/internal/bulk"
 	"lakegate/internal/fault"
 	"lakegate/internal/object"
 )
@@ -26,7 +27,7 @@ func (f Folder) Put(_ context.Context, name string, body object.Body) (size int6
 	if err != nil {
 		return 0, classify(err)
 	}
-	if size, err = io.Copy(file, body.Reader); err == nil {
+	if size, err = bulk.Copy(file, body.Reader); err == nil {
 		err = cmp.Or(file.Sync(), f.sync())
 	}
 	if err = cmp.Or(err, file.Close()); err != nil {

@@ -47,7 +47,7 @@ func NewClient(patience Patience) *http.Client {
 	return &http.Client{
 		Transport: &transport{patience: patience, Transport: &http.Transport{
 			Proxy:               http.ProxyFromEnvironment,
-			DialContext:         dialer.DialContext,
+			DialContext:         dialForUploads,
 			TLSClientConfig:     &tls.Config{MinVersion: tls.VersionTLS12},
 			TLSHandshakeTimeout: handshakeWait,
 			IdleConnTimeout:     idleWait,
