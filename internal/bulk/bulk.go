@@ -1,4 +1,4 @@
-// Package bulk copies incoming bodies in larger steps than io.Copy, which saves system calls.
+// Package bulk copies bodies in larger steps than io.Copy, which saves system calls.
 package bulk
 
 import (
@@ -6,7 +6,7 @@ import (
 	"sync"
 )
 
-// Each upload under way holds a buffer.
+// Each copy under way holds a buffer.
 type buffer [128 << 10]byte
 
 var buffers = sync.Pool{New: func() any { return new(buffer) }}

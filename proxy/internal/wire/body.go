@@ -3,8 +3,8 @@ package wire
 import (
 	"io"
 	"net/http"
-	"sync"
 
+	"lakegate/internal/bulk"
 	"lakegate/internal/object"
 )
 
@@ -20,10 +20,6 @@ func SendBody(w io.Writer, content *object.Content, report func(error)) {
 	}
 }
 
-type buffer [64 << 10]byte
-
-var buffers = sync.Pool{New: func() any { return new(buffer) }}
-
 func send(w io.Writer, body io.Reader, length int64) error {
 	sender, sends := body.(object.Sender)
 	if direct, takes := w.(io.ReaderFrom); sends && takes {
@@ -32,10 +28,8 @@ func send(w io.Writer, body io.Reader, length int64) error {
 			return err
 		}
 	}
-	space := buffers.Get().(*buffer) //nolint:errcheck // nothing else is put
-	defer buffers.Put(space)
 	// The server's own ReadFrom would send the header in a packet of its own.
-	sent, err := io.CopyBuffer(struct{ io.Writer }{w}, io.LimitReader(body, length), space[:])
+	sent, err := bulk.Copy(w, io.LimitReader(body, length))
 	if err == nil && sent < length {
 		return io.ErrUnexpectedEOF
 	}
